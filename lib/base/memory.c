@@ -1,0 +1,62 @@
+#include "lib/base/memory.h"
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+static _Thread_local long allocations;
+static _Thread_local long failing_allocation = -1;
+
+static bool may_allocate(size_t count, size_t size, size_t *bytes)
+{
+    if (allocations++ == failing_allocation || __builtin_mul_overflow(count, size, bytes))
+        return false;
+    if (*bytes == 0)
+        *bytes = 1;
+    return *bytes <= PTRDIFF_MAX - MEM_ALIGNMENT;
+}
+
+void *mem_alloc(size_t count, size_t size)
+{
+    size_t bytes;
+    return may_allocate(count, size, &bytes) ? calloc(1, bytes) : NULL;
+}
+
+void *mem_aligned(size_t count, size_t size)
+{
+    size_t bytes;
+    if (!may_allocate(count, size, &bytes))
+        return NULL;
+    bytes = (bytes + MEM_ALIGNMENT - 1) / MEM_ALIGNMENT * MEM_ALIGNMENT;
+    void *block = aligned_alloc(MEM_ALIGNMENT, bytes);
+    return block ? memset(block, 0, bytes) : NULL;
+}
+
+void *mem_resize(void *block, size_t count, size_t size)
+{
+    size_t bytes;
+    return may_allocate(count, size, &bytes) ? realloc(block, bytes) : NULL;
+}
+
+char *mem_copy_text(const char *text)
+{
+    size_t size = strlen(text) + 1;
+    char *copy = mem_alloc(size, 1);
+    return copy ? memcpy(copy, text, size) : NULL;
+}
+
+void mem_free(void *block)
+{
+    free(block);
+}
+
+long mem_allocation_count(void)
+{
+    return allocations;
+}
+
+void mem_fail_after(long count)
+{
+    failing_allocation = count < 0 ? -1 : allocations + count;
+}

@@ -1,0 +1,6 @@
+#include "lib/pmjit.h"
+
+const char *pmjit_version(void)
+{
+    return PMJIT_VERSION;
+}
