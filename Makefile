@@ -49,7 +49,9 @@ SANITIZER_FLAGS := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover
 LANGUAGE := -std=c17 -D_GNU_SOURCE -I. $(DEPENDENCY_INCLUDES) $(CPPFLAGS)
 COMPILE := $(CC) $(LANGUAGE) $(WARNINGS) -fPIC -fvisibility=hidden -fno-math-errno -ffunction-sections \
 	-fdata-sections $(SANITIZER_FLAGS) $(CFLAGS)
-LINK := $(CC) -fuse-ld=lld -Wl,--as-needed $(SANITIZER_FLAGS) $(CFLAGS) $(LDFLAGS)
+# lib/math/blas.c puts a lock around OpenBLAS's table of buffers.
+WRAPS := --wrap=blas_memory_alloc --wrap=blas_memory_free
+LINK := $(CC) -fuse-ld=lld -Wl,--as-needed $(WRAPS:%=-Wl,%) $(SANITIZER_FLAGS) $(CFLAGS) $(LDFLAGS)
 
 # LLVM's options and OpenBLAS's threads are global to a process, so the products hold private copies.
 PRIVATE_LIBS := $(LLVM_STATIC) $(OPENBLAS)
@@ -113,7 +115,7 @@ $(BUILD)/libpmjit.so: $(BUILD)/libpmjit.so.$(VERSION)
 	@ln -sf $(<F) $(BUILD)/$(SONAME) && ln -sf $(<F) $@
 
 $(BUILD)/libpmjit.a: tools/make/static-library.sh $(LIBRARY_OBJECTS) $(BUILD)/sources.txt $(CONFIG)
-	$(call step,link) sh $< $@ $(LLVM_TOOLS) '$(LIBRARY_OBJECTS)' '$(PRIVATE_LIBS)'
+	$(call step,link) sh $< $@ $(LLVM_TOOLS) '$(LIBRARY_OBJECTS)' '$(WRAPS) $(PRIVATE_LIBS)'
 
 # ---- Tests ----
 
