@@ -1,0 +1,107 @@
+/* `pmjit check`: binds a model to its data, and shows what each name became. */
+#include <stdlib.h>
+
+#include "tools/cli/inputs.h"
+#include "tools/cli/table.h"
+#include "tools/cli/variables.h"
+#include "tools/cli/writer.h"
+
+static const char *role_name(const pmjit_variable *variable)
+{
+    switch (pmjit_variable_role(variable)) {
+    case PMJIT_ROLE_DATA: return "data";
+    case PMJIT_ROLE_PARAMETER: return "parameter";
+    case PMJIT_ROLE_MISSING: return "missing";
+    case PMJIT_ROLE_RECORDED: return "recorded";
+    }
+    return "other";
+}
+
+static void print_text(const pmjit_layout *layout)
+{
+    printf("%s: dimension %zu\n", pmjit_layout_name(layout), pmjit_layout_dimension(layout));
+    if (pmjit_layout_variable_count(layout) == 0)
+        return;
+    putchar('\n');
+    Table table = {.alignments = "llll"};
+    table_add(&table, "name");
+    table_add(&table, "role");
+    table_add(&table, "shape");
+    table_add(&table, "type");
+    for (size_t i = 0; i < pmjit_layout_variable_count(layout); i++) {
+        const pmjit_variable *variable = pmjit_layout_variable(layout, i);
+        char *shape = variable_shape_text(variable);
+        table_add(&table, "%s", pmjit_variable_name(variable));
+        table_add(&table, "%s", role_name(variable));
+        table_add(&table, "%s", shape);
+        table_add(&table, "%s", pmjit_variable_type(variable));
+        free(shape);
+    }
+    table_finish(&table, stdout);
+}
+
+static void write_variable(Writer *writer, const pmjit_variable *variable)
+{
+    size_t extents[MAX_RANK] = {0}, rank = pmjit_variable_rank(variable);
+    for (size_t axis = 0; axis < rank; axis++)
+        extents[axis] = pmjit_variable_extent(variable, axis);
+    writer_open_object(writer, NULL);
+    writer_text(writer, "name", pmjit_variable_name(variable));
+    writer_text(writer, "role", role_name(variable));
+    writer_counts(writer, "shape", extents, rank);
+    writer_text(writer, "type", pmjit_variable_type(variable));
+    writer_count(writer, "dimension", pmjit_variable_unconstrained_size(variable));
+    writer_close_object(writer);
+}
+
+static void print_json(const pmjit_layout *layout)
+{
+    Writer writer = {0};
+    writer_open_object(&writer, NULL);
+    writer_text(&writer, "model", pmjit_layout_name(layout));
+    writer_count(&writer, "dimension", pmjit_layout_dimension(layout));
+    writer_open_list(&writer, "variables");
+    for (size_t i = 0; i < pmjit_layout_variable_count(layout); i++)
+        write_variable(&writer, pmjit_layout_variable(layout, i));
+    writer_close_list(&writer);
+    writer_open_list(&writer, "warnings");
+    for (size_t i = 0; i < pmjit_layout_warning_count(layout); i++)
+        writer_text(&writer, NULL, pmjit_layout_warning(layout, i));
+    writer_close_list(&writer);
+    writer_close_object(&writer);
+}
+
+static Status check(const Inputs *inputs, bool json)
+{
+    pmjit_error *error = NULL;
+    pmjit_layout *layout = pmjit_check(inputs->text, inputs->data, inputs->options, &error);
+    if (!layout)
+        return report_setting_error(error);
+    print_binding_warnings(layout);
+    if (json)
+        print_json(layout);
+    else
+        print_text(layout);
+    pmjit_layout_free(layout);
+    return STATUS_OK;
+}
+
+static Status run(const Arguments *arguments)
+{
+    Inputs inputs;
+    Status status = inputs_read(&inputs, arguments);
+    if (status == STATUS_OK)
+        status = check(&inputs, arguments_has(arguments, "json"));
+    inputs_free(&inputs);
+    return status;
+}
+
+const Command check_command = {
+    .name = "check",
+    .summary = "show each unknown's role, shape and type, or what is wrong",
+    .details =
+        "Parses the model and binds it to the data, without making code. Prints the dimension, and each\n"
+        "unknown with its role, shape and type.",
+    .example = "model.pmj --data data.json",
+    .run = run,
+};

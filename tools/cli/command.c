@@ -1,0 +1,49 @@
+/* The options that all commands share, and each command's help. */
+#include "tools/cli/command.h"
+
+#include "tools/cli/table.h"
+
+static const Option shared_options[] = {
+    {.name = "data", .value = "FILE", .help = "read values from a JSON file; may repeat", .repeats = true},
+    {.name = "json", .help = "print JSON, for a program to read"},
+    {.name = "cpu",
+     .value = "NAME",
+     .help = "make code for this processor, such as x86-64-v3 (default native)"},
+    {.name = "vector-width", .value = "N", .help = "doubles in a vector: 2, 4 or 8 (default the widest)"},
+    {.name = "disable",
+     .value = "LIST",
+     .help = "leave out these optimisations, separated by commas, or all"},
+    {.name = "help", .help = "print this help"},
+};
+
+const Option *command_option(const Command *command, size_t index)
+{
+    for (const Option *own = command->options; own && own->name; own++)
+        if (index-- == 0)
+            return own;
+    return index < sizeof shared_options / sizeof *shared_options ? &shared_options[index] : NULL;
+}
+
+void command_print_usage(const Command *command, FILE *out)
+{
+    fprintf(out, "usage: pmjit %s MODEL", command->name);
+    for (const Option *option = command->options; option && option->name; option++)
+        if (option->required)
+            fprintf(out, " --%s %s", option->name, option->value);
+    fputs(" [options]\n", out);
+}
+
+void command_print_help(const Command *command)
+{
+    command_print_usage(command, stdout);
+    printf("\n%s\n\nOptions:\n", command->details);
+    Table table = {.alignments = "ll", .indent = 2};
+    const Option *option;
+    for (size_t i = 0; (option = command_option(command, i)); i++) {
+        table_add(&table, "--%s%s%s", option->name, option->value ? " " : "",
+                  option->value ? option->value : "");
+        table_add(&table, "%s", option->help);
+    }
+    table_finish(&table, stdout);
+    printf("\nExample:\n  pmjit %s %s\n", command->name, command->example);
+}

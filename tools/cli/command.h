@@ -1,0 +1,43 @@
+/* What a command is. To add one, define it in a file of its own, declare it here and list it in main.c.
+ * Parsing and help both come from its table of options. */
+#ifndef TOOLS_CLI_COMMAND_H
+#define TOOLS_CLI_COMMAND_H
+
+#include <stdbool.h>
+#include <stdio.h>
+
+/* The exit status. */
+typedef enum {
+    STATUS_OK = 0,
+    STATUS_FAULT = 1, /* in the model, the data or the run */
+    STATUS_USAGE = 2  /* a wrong command line */
+} Status;
+
+typedef struct {
+    const char *name;  /* without the dashes */
+    const char *value; /* what help calls its value, or NULL for a switch */
+    const char *help;
+    bool repeats;
+    bool required;
+} Option;
+
+typedef struct Arguments Arguments;
+
+typedef struct {
+    const char *name;
+    const char *summary;   /* a line in the list of commands */
+    const char *details;   /* the paragraph in its own help */
+    const char *example;   /* the words after its name */
+    const Option *options; /* NULL, or ended by {0} */
+    Status (*run)(const Arguments *arguments);
+} Command;
+
+extern const Command check_command, eval_command, bench_command, explain_command;
+
+/* Counts through the command's own options, then those that all share. Gives NULL past the last. */
+const Option *command_option(const Command *command, size_t index);
+
+void command_print_usage(const Command *command, FILE *out);
+void command_print_help(const Command *command);
+
+#endif

@@ -1,0 +1,104 @@
+#include "tools/cli/inputs.h"
+
+#include <string.h>
+#include <time.h>
+
+#include "lib/data/files.h"
+
+/* The options that go to the library under the same name. */
+static const char *const compile_options[] = {"cpu", "vector-width", "disable"};
+
+const char *input_path(const char *word)
+{
+    return strcmp(word, "-") == 0 ? "/dev/stdin" : word;
+}
+
+double clock_seconds(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
+static bool set_options(Inputs *inputs, const Arguments *arguments, pmjit_error **error)
+{
+    inputs->options = pmjit_options_new(error);
+    if (!inputs->options)
+        return false;
+    for (size_t i = 0; i < sizeof compile_options / sizeof *compile_options; i++) {
+        const char *value = arguments_text(arguments, compile_options[i]);
+        if (value && !pmjit_options_set(inputs->options, compile_options[i], value, error))
+            return false;
+    }
+    return pmjit_options_set(inputs->options, "source-name", input_path(arguments->model), error);
+}
+
+static bool read_files(Inputs *inputs, const Arguments *arguments, pmjit_error **error)
+{
+    inputs->text = pmjit_text_from_file(input_path(arguments->model), error);
+    inputs->data = inputs->text ? pmjit_data_new(error) : NULL;
+    if (!inputs->data)
+        return false;
+    const char *word;
+    for (size_t i = 0; (word = arguments_text_at(arguments, "data", i)); i++)
+        if (!pmjit_data_add_file(inputs->data, input_path(word), error))
+            return false;
+    return true;
+}
+
+Status inputs_read(Inputs *inputs, const Arguments *arguments)
+{
+    *inputs = (Inputs){0};
+    pmjit_error *error = NULL;
+    if (!set_options(inputs, arguments, &error))
+        return report_setting_error(error);
+    return read_files(inputs, arguments, &error) ? STATUS_OK : report_error(error);
+}
+
+void inputs_free(Inputs *inputs)
+{
+    pmjit_text_free(inputs->text);
+    pmjit_data_free(inputs->data);
+    pmjit_options_free(inputs->options);
+}
+
+void print_binding_warnings(const pmjit_layout *layout)
+{
+    for (size_t i = 0; i < pmjit_layout_warning_count(layout); i++)
+        fprintf(stderr, "%s\n", pmjit_layout_warning(layout, i));
+}
+
+static Status compile(Compiled *compiled, const Inputs *inputs)
+{
+    pmjit_error *error = NULL;
+    double start = clock_seconds();
+    compiled->model = pmjit_compile(inputs->text, inputs->data, inputs->options, &error);
+    if (!compiled->model)
+        return report_setting_error(error);
+    compiled->workspace = pmjit_workspace_new(compiled->model, &error);
+    if (!compiled->workspace)
+        return report_error(error);
+    compiled->compile_seconds = clock_seconds() - start;
+    compiled->layout = pmjit_model_layout(compiled->model);
+    compiled->dimension = pmjit_dimension(compiled->model);
+    print_binding_warnings(compiled->layout);
+    return STATUS_OK;
+}
+
+Status compiled_load(Compiled *compiled, const Arguments *arguments)
+{
+    double start = clock_seconds();
+    Inputs inputs;
+    Status status = inputs_read(&inputs, arguments);
+    *compiled = (Compiled){.read_seconds = clock_seconds() - start};
+    if (status == STATUS_OK)
+        status = compile(compiled, &inputs);
+    inputs_free(&inputs);
+    return status;
+}
+
+void compiled_free(Compiled *compiled)
+{
+    pmjit_workspace_free(compiled->workspace);
+    pmjit_model_free(compiled->model);
+}

@@ -1,0 +1,37 @@
+/* From a command line to a model: its text, its data and the options of compilation. Each function prints
+ * its own errors and warnings. Call the matching *_free whatever the status. */
+#ifndef TOOLS_CLI_INPUTS_H
+#define TOOLS_CLI_INPUTS_H
+
+#include "tools/cli/arguments.h"
+
+typedef struct {
+    char *text;
+    pmjit_data *data;
+    pmjit_options *options;
+} Inputs;
+
+Status inputs_read(Inputs *inputs, const Arguments *arguments);
+void inputs_free(Inputs *inputs);
+
+/* A compiled model, ready to evaluate on this thread. */
+typedef struct {
+    pmjit_model *model;
+    const pmjit_layout *layout;
+    pmjit_workspace *workspace;
+    size_t dimension;
+    double read_seconds, compile_seconds;
+} Compiled;
+
+Status compiled_load(Compiled *compiled, const Arguments *arguments);
+void compiled_free(Compiled *compiled);
+
+/* The path to open for a file named on the command line, where "-" is standard input. */
+const char *input_path(const char *word);
+
+void print_binding_warnings(const pmjit_layout *layout);
+
+/* A clock that never goes back, for timing. */
+double clock_seconds(void);
+
+#endif

@@ -1,0 +1,91 @@
+#include "tools/cli/report.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* Results are flushed first, so that the two streams stay in order where they share a file. */
+PRINTF_LIKE(2, 0) static void print_message(const char *severity, const char *format, va_list values)
+{
+    fflush(stdout);
+    fprintf(stderr, "%s: ", severity);
+    vfprintf(stderr, format, values);
+    fputc('\n', stderr);
+}
+
+Status report_fault(const char *format, ...)
+{
+    va_list values;
+    va_start(values, format);
+    print_message("error", format, values);
+    va_end(values);
+    return STATUS_FAULT;
+}
+
+void report_warning(const char *format, ...)
+{
+    va_list values;
+    va_start(values, format);
+    print_message("warning", format, values);
+    va_end(values);
+}
+
+Status report_error(pmjit_error *error)
+{
+    fflush(stdout);
+    fprintf(stderr, "%s\n", pmjit_error_message(error));
+    pmjit_error_free(error);
+    return STATUS_FAULT;
+}
+
+Status report_setting_error(pmjit_error *error)
+{
+    bool misused = pmjit_error_kind_of(error) == PMJIT_ERROR_ARGUMENT;
+    report_error(error);
+    return misused ? STATUS_USAGE : STATUS_FAULT;
+}
+
+void report_error_as_warning(pmjit_error *error)
+{
+    static const char severity[] = "error: ";
+    const char *message = pmjit_error_message(error);
+    const char *found = strstr(message, severity);
+    if (found) {
+        fflush(stdout);
+        fprintf(stderr, "%.*swarning: %s\n", (int)(found - message), message, found + strlen(severity));
+    } else {
+        report_warning("%s", message);
+    }
+    pmjit_error_free(error);
+}
+
+static void *require_memory(void *block)
+{
+    if (!block)
+        exit(report_fault("out of memory"));
+    return block;
+}
+
+void *allocate(size_t count, size_t size)
+{
+    return require_memory(calloc(count ? count : 1, size));
+}
+
+void *reallocate(void *block, size_t count, size_t size)
+{
+    return require_memory(reallocarray(block, count ? count : 1, size));
+}
+
+char *vformat_text(const char *format, va_list values)
+{
+    char *text;
+    return require_memory(vasprintf(&text, format, values) < 0 ? NULL : text);
+}
+
+char *format_text(const char *format, ...)
+{
+    va_list values;
+    va_start(values, format);
+    char *text = vformat_text(format, values);
+    va_end(values);
+    return text;
+}
