@@ -20,6 +20,7 @@ typedef struct {
 } Symbols;
 
 const Symbol *symbols_intern(Symbols *symbols, const char *normalised);
+const Symbol *symbols_intern_bytes(Symbols *symbols, const char *normalised, size_t size);
 const Symbol *symbols_find(const Symbols *symbols, const char *normalised); /* or NULL */
 
 typedef enum {
