@@ -39,7 +39,7 @@ void arena_free(Arena *arena);
     }
 
 #define FOR_EACH(item, list) \
-    for (__typeof__((list).items) item = (list).items; item && item < (list).items + (list).count; item++)
+    for (__typeof__(*(list).items) *item = (list).items; item && item < (list).items + (list).count; item++)
 
 void *arena_grow(Arena *arena, void *items, int count, int *capacity, size_t size);
 

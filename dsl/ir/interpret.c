@@ -1,0 +1,182 @@
+#include "dsl/ir/interpret.h"
+
+#include <math.h>
+
+#include "dsl/ir/order.h"
+
+/* Rows are computed a batch at a time, so that the dispatch on each node is paid once for many. */
+enum { BATCH = 64 };
+
+struct Interpreter {
+    const Program *program;
+    Walk *walks;     /* by operation */
+    size_t *offsets; /* of each buffer in the scratch space */
+    size_t work;     /* where the space for one operation's nodes, or a kernel's scratch, starts */
+    size_t cells;
+};
+
+typedef struct {
+    const Interpreter *interpreter;
+    const Run *run;
+    int operation;
+} Running;
+
+static size_t work_of(const Program *program, const Operation *operation, const Walk *walk)
+{
+    size_t cells = (size_t)walk->count * BATCH;
+    for (int32_t row = 0; operation->is_matrix && row < operation->rows; row++) {
+        size_t needed = (size_t)kernel_scratch(operation->call.kernel, index_at(program, operation->call.sizes[0], row));
+        cells = needed > cells ? needed : cells;
+    }
+    return cells;
+}
+
+const Interpreter *interpreter_new(Program *program)
+{
+    Arena *arena = &program->arena;
+    Interpreter *interpreter = ARENA_NEW(arena, Interpreter, 1);
+    interpreter->program = program;
+    interpreter->offsets = ARENA_NEW(arena, size_t, program->buffers.count);
+    for (int i = BUFFER_TARGET; i < program->buffers.count; i++) {
+        interpreter->offsets[i] = interpreter->work;
+        interpreter->work += i == BUFFER_CONSTANTS ? 0 : (size_t)program->buffers.items[i].size;
+    }
+    interpreter->cells = interpreter->work;
+    interpreter->walks = ARENA_NEW(arena, Walk, program->operations.count);
+    for (int i = 0; i < program->operations.count; i++) {
+        const Operation *operation = &program->operations.items[i];
+        ArenaMark mark = arena_mark(&program->scratch);
+        Walk walk = map_walk(program, operation);
+        walk.nodes = arena_copy(arena, walk.nodes, (size_t)walk.count, sizeof *walk.nodes);
+        walk.roots = arena_copy(arena, walk.roots, (size_t)operation->writes.count, sizeof *walk.roots);
+        arena_release(&program->scratch, mark);
+        interpreter->walks[i] = walk;
+        size_t cells = interpreter->work + work_of(program, operation, &walk);
+        interpreter->cells = cells > interpreter->cells ? cells : interpreter->cells;
+    }
+    return interpreter;
+}
+
+size_t interpreter_cells(const Interpreter *interpreter)
+{
+    return interpreter->cells;
+}
+
+static double *writable(const Running *running, int32_t buffer)
+{
+    const Run *run = running->run;
+    return buffer == BUFFER_OUTPUT ? run->output : run->scratch + running->interpreter->offsets[buffer];
+}
+
+static const double *readable(const Running *running, int32_t buffer)
+{
+    switch (buffer) {
+    case BUFFER_INPUT: return running->run->input;
+    case BUFFER_DIRECTION: return running->run->direction;
+    case BUFFER_CONSTANTS: return running->interpreter->program->constants;
+    default: return writable(running, buffer);
+    }
+}
+
+static void watch(const Running *running, int32_t row, const double *values, int64_t count, int row_step)
+{
+    NonFinite *found = running->run->watch;
+    if (!found || running->operation < running->run->first_watched)
+        return;
+    for (int64_t i = 0; i < count && !found->operation; i++)
+        if (!isfinite(values[i]))
+            *found = (NonFinite){&running->interpreter->program->operations.items[running->operation],
+                                 row + (int32_t)i * row_step, values[i]};
+}
+
+static void compute_batch(const Running *running, const Walk *walk, double *values, int32_t first, int count)
+{
+    const Program *program = running->interpreter->program;
+    for (int position = 0; position < walk->count; position++) {
+        const Node *node = &program->graph.nodes.items[walk->nodes[position].ref];
+        double *result = values + (ptrdiff_t)position * BATCH;
+        if (node->op == IR_CONSTANT) {
+            for (int i = 0; i < count; i++)
+                result[i] = node->value;
+        } else if (node->op == IR_COLUMN) {
+            for (int i = 0; i < count; i++)
+                result[i] = column_values(program, node)[first + i];
+        } else if (node->op == IR_LOAD) {
+            Access access = load_access(node);
+            const double *cells = readable(running, access.buffer);
+            for (int i = 0; i < count; i++)
+                result[i] = cells[index_at(program, access.index, first + i)];
+        } else {
+            walk_apply(&program->graph, walk, position, values, BATCH, node->axes ? count : 1);
+            for (int i = 1; !node->axes && i < count; i++)
+                result[i] = result[0];
+        }
+    }
+}
+
+static void run_map(const Running *running, const Operation *map, RowRange rows)
+{
+    const Interpreter *interpreter = running->interpreter;
+    const Walk *walk = &interpreter->walks[running->operation];
+    double *values = running->run->scratch + interpreter->work;
+    for (int32_t first = rows.begin; first < rows.end; first += BATCH) {
+        int count = rows.end - first < BATCH ? rows.end - first : BATCH;
+        compute_batch(running, walk, values, first, count);
+        for (int w = 0; w < map->writes.count; w++) {
+            Write write = map->writes.items[w];
+            const double *results = values + (ptrdiff_t)walk->roots[w] * BATCH;
+            double *cells = writable(running, write.to.buffer);
+            watch(running, first, results, count, 1);
+            for (int i = 0; i < count; i++) {
+                double *cell = &cells[index_at(interpreter->program, write.to.index, first + i)];
+                if (write.kind == WRITE_ADD)
+                    *cell += results[i];
+                else if (write.kind == WRITE_STORE || results[i] > *cell)
+                    *cell = results[i];
+            }
+        }
+    }
+}
+
+static void run_matrix(const Running *running, const MatrixCall *call, RowRange rows)
+{
+    const Program *program = running->interpreter->program;
+    for (int32_t row = rows.begin; row < rows.end; row++) {
+        int64_t sizes[3];
+        matrix_sizes(program, call, row, sizes);
+        const double *operands[2] = {NULL, NULL};
+        for (int i = 0; i < ir_kernels[call->kernel].operands; i++)
+            operands[i] = readable(running, call->matrices[i].buffer) + index_at(program, call->matrices[i].index, row);
+        Access c = call->matrices[MATRIX_C];
+        double *result = writable(running, c.buffer) + index_at(program, c.index, row);
+        ir_kernels[call->kernel].function(sizes[0], sizes[1], sizes[2], call->flags, operands[0], operands[1],
+                                          result, running->run->scratch + running->interpreter->work);
+        watch(running, row, result, kernel_cells(call->kernel, call->flags, MATRIX_C, sizes), 0);
+    }
+}
+
+static bool run_rows(void *context, int index, RowRange rows)
+{
+    Running *running = context;
+    running->operation = index;
+    const Operation *operation = &running->interpreter->program->operations.items[index];
+    if (operation->is_matrix)
+        run_matrix(running, &operation->call, rows);
+    else
+        run_map(running, operation, rows);
+    return true;
+}
+
+double interpret(const Interpreter *interpreter, const Run *run)
+{
+    const Program *program = interpreter->program;
+    Running running = {interpreter, run, 0};
+    for (int buffer = BUFFER_OUTPUT; buffer < program->buffers.count; buffer++) {
+        Buffer about = program->buffers.items[buffer];
+        double *cells = writable(&running, buffer);
+        for (int32_t i = 0; buffer != BUFFER_CONSTANTS && i < about.size; i++)
+            cells[i] = about.holds_maxima ? -INFINITY : 0;
+    }
+    program_visit_rows(program, run_rows, &running);
+    return *readable(&running, BUFFER_TARGET);
+}

@@ -1,0 +1,221 @@
+/* The IR: a list of operations over buffers of doubles. Each operation is a table of rows.
+ *
+ *  - A map runs one scalar graph on each row. The graph reads data columns and buffer cells, and its
+ *    results are stored in cells or added to them.
+ *  - A matrix operation calls one kernel of lib/math/matrix.h for each row.
+ *  - A scan is a run of neighbouring operations whose rows are spread over numbered steps. For each step in
+ *    turn, each of its operations runs the rows that it has there.
+ *
+ * Nothing nests: the binder has turned loops, however ragged or deep, into rows. Every index is known.
+ * No cell is written once it has been read, and none is stored twice, so the rows of an operation (within
+ * a step) may run in any order, and a LOAD means the same wherever it stands. */
+#ifndef DSL_IR_PROGRAM_H
+#define DSL_IR_PROGRAM_H
+
+#include "dsl/ir/digest.h"
+#include "dsl/ir/walk.h"
+#include "lib/math/matrix.h"
+
+/* Rows and cells are counted in 32 bits. */
+enum { PROGRAM_MAX_CELLS = 2000000000 };
+
+enum {
+    BUFFER_INPUT,     /* the point */
+    BUFFER_DIRECTION, /* the vector of a Hessian-vector product */
+    BUFFER_OUTPUT,    /* the gradient, the product or the draw */
+    BUFFER_TARGET,    /* one cell, which the program returns */
+    BUFFER_CONSTANTS, /* data that matrix operations read */
+    BUFFER_FIRST_TEMPORARY
+};
+
+typedef struct {
+    int32_t size;
+    bool holds_maxima; /* its cells start as -Inf instead of 0 */
+} Buffer;
+
+/* How an index moves from row to row: it is 0 in the first. Equal patterns have equal ids. */
+typedef struct {
+    int32_t stride;
+    int32_t rows;     /* 0 if the stride says it all */
+    int32_t *offsets; /* for each row */
+} Pattern;
+
+enum { PATTERN_UNIFORM, PATTERN_CONSECUTIVE };
+
+/* A whole number for each row. */
+typedef struct {
+    int32_t base, pattern;
+} Index;
+
+typedef struct {
+    int32_t buffer;
+    Index index;
+} Access;
+
+/* A number for each row, not all the same. Equal columns have equal ids. */
+typedef struct {
+    int32_t rows;
+    double *values;
+} Column;
+
+typedef enum { WRITE_STORE, WRITE_ADD, WRITE_MAX } WriteKind;
+
+typedef struct {
+    WriteKind kind;
+    Access to;
+    Ref value;
+} Write;
+
+/*    id, function, operands */
+#define IR_KERNELS(X)                     \
+    X(PRODUCT, matrix_product, 2)         \
+    X(ADD, matrix_add, 1)                 \
+    X(CHOLESKY, matrix_cholesky, 1)       \
+    X(SOLVE_LOWER, matrix_solve_lower, 2) \
+    X(SOLVE, matrix_solve, 2)             \
+    X(LOGDET, matrix_logdet, 1)           \
+    X(INVERSE_TRANSPOSE, matrix_inverse_transpose, 1)
+
+#define KERNEL_AS_ENUM(id, function, operands) KERNEL_##id,
+typedef enum { IR_KERNELS(KERNEL_AS_ENUM) KERNEL_COUNT } Kernel;
+
+typedef struct {
+    const char *name;
+    MatrixKernel function;
+    int operands;
+} KernelInfo;
+
+extern const KernelInfo ir_kernels[KERNEL_COUNT];
+
+enum { MATRIX_A, MATRIX_B, MATRIX_C };
+
+typedef struct {
+    Kernel kernel;
+    unsigned flags;
+    Index sizes[3];     /* m, n and k */
+    Access matrices[3]; /* where A, B and C start */
+} MatrixCall;
+
+/* The cells in A, B or C, and in the scratch space, at sizes m, n and k. */
+int64_t kernel_cells(Kernel kernel, unsigned flags, int matrix, const int64_t sizes[3]);
+int64_t kernel_scratch(Kernel kernel, int64_t m);
+
+static inline bool kernel_accumulates(Kernel kernel)
+{
+    return kernel == KERNEL_PRODUCT || kernel == KERNEL_ADD;
+}
+
+typedef struct {
+    int32_t rows;
+    Span statement;
+    int scan;   /* 0 outside any */
+    Index step; /* of each row in the scan; it never falls from one row to the next */
+    bool is_matrix;
+    MatrixCall call;
+    LIST(Write) writes;
+} Operation;
+
+typedef LIST(Operation) Operations;
+
+typedef struct {
+    int32_t steps;
+    bool backwards;
+} Scan;
+
+typedef struct {
+    Trap trap; /* for all that is done to the program */
+    Pool pool;
+    Arena arena;   /* for what lasts as long as the program */
+    Arena scratch; /* for what a pass needs; mark and release it */
+    Graph graph;
+    Operations operations;
+    LIST(Buffer) buffers;
+    LIST(Scan) scans; /* the first is not used */
+    LIST(Pattern) patterns;
+    LIST(Column) columns;
+    DigestMap pattern_ids, column_ids;
+    double *constants; /* the cells of BUFFER_CONSTANTS */
+} Program;
+
+/* Returns NULL if memory runs out. Call program_begin on it, under its trap, before anything else. */
+Program *program_new(void);
+void program_begin(Program *program, bool simplifies);
+void program_free(Program *program);
+
+int32_t program_add_buffer(Program *program, int64_t size);
+int program_add_scan(Program *program, Scan scan);
+
+/* Frees the patterns and columns that no operation uses. */
+void program_sweep(Program *program);
+
+/* ---- Indices, columns and loads ---- */
+
+Index index_strided(Program *program, int32_t base, int32_t stride, int32_t rows);
+
+/* Both take over `values`, which come from the program's pool. */
+Index index_from(Program *program, int32_t *values, int32_t rows);
+Ref column_from(Program *program, double *values, int32_t rows);
+
+static inline int32_t index_at(const Program *program, Index index, int32_t row)
+{
+    const Pattern *pattern = &program->patterns.items[index.pattern];
+    return index.base + (pattern->rows ? pattern->offsets[row] : pattern->stride * row);
+}
+
+static inline const double *column_values(const Program *program, const Node *column)
+{
+    return program->columns.items[column->args[0]].values;
+}
+
+static inline Access load_access(const Node *load)
+{
+    return (Access){load->args[0], {load->args[1], load->args[2]}};
+}
+
+static inline bool index_equal(Index a, Index b)
+{
+    return a.base == b.base && a.pattern == b.pattern;
+}
+
+Ref program_load(Program *program, Access access);
+
+/* ---- Operations ---- */
+
+/* A map with the rows, the statement and the place in a scan of `like`, and no writes. */
+Operation map_like(const Operation *like);
+
+/* Adds a write. Two that add to the same cells become one. */
+void map_write(Program *program, Operation *map, WriteKind kind, Access to, Ref value);
+
+/* The graph of a map, in the scratch arena. Its roots are the values of the writes. */
+Walk map_walk(Program *program, const Operation *map);
+
+/* Gives each write the value that `remade` holds for its root, having filled in the rest of `remade`. */
+void map_remake(Program *program, Operation *map, const Walk *walk, Ref *remade);
+
+typedef struct {
+    int32_t *items;
+    int count, capacity;
+} BufferList;
+
+/* The buffers that an operation reads or writes, perhaps with repeats, in the scratch arena. */
+BufferList operation_reads(Program *program, const Operation *operation);
+BufferList operation_writes(Program *program, const Operation *operation);
+
+/* The position after the scan that starts at `first`, or after that one operation if it is in none. */
+int operations_group_end(const Operations *operations, int first);
+
+/* Keeps the given rows, in that order. */
+void operation_select_rows(Program *program, Operation *operation, const int32_t *rows, int32_t count);
+Index index_select_rows(Program *program, Index index, const int32_t *rows, int32_t count);
+void matrix_sizes(const Program *program, const MatrixCall *call, int32_t row, int64_t sizes[3]);
+
+/* ---- Looking at a program ---- */
+
+void program_print(Program *program, Text *out);
+
+/* Raises an internal error, which names `stage`, if the program breaks a rule above. It follows every row
+ * and cell, so it is for tests. */
+void program_verify(Program *program, const char *stage);
+
+#endif
