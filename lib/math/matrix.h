@@ -24,9 +24,10 @@ enum {
 typedef void (*MatrixKernel)(int64_t m, int64_t n, int64_t k, int64_t flags, const double *a, const double *b,
                              double *c, double *scratch);
 
-#define MATRIX_KERNEL(name)                                                                                \
-    void name(int64_t m, int64_t n, int64_t k, int64_t flags, const double *a, const double *b, double *c, \
-              double *scratch)
+#define MATRIX_UNUSED __attribute__((unused))
+#define MATRIX_KERNEL(name)                                                                             \
+    void name(int64_t m, MATRIX_UNUSED int64_t n, MATRIX_UNUSED int64_t k, MATRIX_UNUSED int64_t flags, \
+              const double *a, MATRIX_UNUSED const double *b, double *c, MATRIX_UNUSED double *scratch)
 
 /* C (m×n) += op(A) (m×k) · op(B) (k×n). Flags: TRANSPOSE_A, TRANSPOSE_B, NEGATE (subtract instead), LOWER (C
  * is square, and its cells above the diagonal stay as they are), A_IS_LOWER, B_IS_LOWER. */

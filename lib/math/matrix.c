@@ -1,0 +1,37 @@
+/* The kernels that add a product or a matrix. triangular.c and lu.c hold the factorisations. */
+#include "lib/math/matrix.h"
+
+#include "lib/math/product.h"
+
+static Fill fill_of(bool stored_lower, bool transposed)
+{
+    return !stored_lower ? FILL_ALL : transposed ? FILL_UPPER : FILL_LOWER;
+}
+
+MATRIX_KERNEL(matrix_product)
+{
+    bool a_transposed = flags & MATRIX_TRANSPOSE_A, b_transposed = flags & MATRIX_TRANSPOSE_B;
+    product_add(&(Product){.m = m,
+                           .n = n,
+                           .k = k,
+                           .sign = flags & MATRIX_NEGATE ? -1 : 1,
+                           .a = view_of(a, a_transposed ? k : m, a_transposed),
+                           .b = view_of(b, b_transposed ? n : k, b_transposed),
+                           .c = c,
+                           .c_across = m,
+                           .a_fill = fill_of(flags & MATRIX_A_IS_LOWER, a_transposed),
+                           .b_fill = fill_of(flags & MATRIX_B_IS_LOWER, b_transposed),
+                           .lower_only = flags & MATRIX_LOWER});
+}
+
+MATRIX_KERNEL(matrix_add)
+{
+    bool transposed = flags & MATRIX_TRANSPOSE_A;
+    View from = view_of(a, transposed ? n : m, transposed);
+    double sign = flags & MATRIX_NEGATE ? -1 : 1;
+    for (int64_t j = 0; j < n; j++) {
+        int64_t halved = flags & MATRIX_HALVE_DIAGONAL ? j : -1;
+        for (int64_t i = flags & MATRIX_LOWER ? j : 0; i < m; i++)
+            c[i + j * m] += (i == halved ? 0.5 * sign : sign) * view_at(from, i, j);
+    }
+}

@@ -1,0 +1,166 @@
+/* The Cholesky factor and triangular solves. Both split a triangle in two until it is small, so that nearly
+ * all the work is in products. That matches LAPACK's own at orders near 100 and beats it at small ones. */
+#include <math.h>
+#include <string.h>
+
+#include "lib/math/matrix.h"
+#include "lib/math/product.h"
+
+enum { SOLVE_BLOCK = 8, CHOLESKY_BLOCK = 16 };
+
+typedef double Pair __attribute__((vector_size(2 * sizeof(double))));
+
+/* T · X = B, where T is a triangle and X overwrites B. A solve from the right is the transpose of this. */
+typedef struct {
+    int64_t order, count; /* B is order×count */
+    View triangle;
+    bool upper;
+    double *x;
+    int64_t down, across;
+} System;
+
+/* About half, and a whole number of small blocks. */
+static int64_t first_part(int64_t order)
+{
+    return (order / 2 + SOLVE_BLOCK - 1) / SOLVE_BLOCK * SOLVE_BLOCK;
+}
+
+/* Substitution on two columns at once. It is inlined so that a constant order unrolls it into registers. */
+static inline __attribute__((always_inline)) void substitute(const System *s, int64_t order)
+{
+    /* An upper triangle is a lower one read backwards. */
+    int64_t start = s->upper ? order - 1 : 0, direction = s->upper ? -1 : 1, down = direction * s->down;
+    Pair factors[SOLVE_BLOCK][SOLVE_BLOCK];
+    for (int64_t i = 0; i < order; i++) {
+        for (int64_t l = 0; l <= i; l++) {
+            double cell = view_at(s->triangle, start + direction * i, start + direction * l);
+            double factor = l < i ? cell : 1 / cell;
+            factors[i][l] = (Pair){factor, factor};
+        }
+    }
+    for (int64_t j = 0; j < s->count; j += 2) {
+        double *left = s->x + start * s->down + j * s->across;
+        double *right = j + 1 < s->count ? left + s->across : left;
+        Pair x[SOLVE_BLOCK];
+#pragma GCC unroll 8
+        for (int64_t i = 0; i < order; i++) {
+            Pair rest = {left[i * down], right[i * down]};
+#pragma GCC unroll 8
+            for (int64_t l = 0; l < i; l++)
+                rest -= factors[i][l] * x[l];
+            x[i] = rest * factors[i][i];
+            left[i * down] = x[i][0];
+            right[i * down] = x[i][1];
+        }
+    }
+}
+
+/* The system of rows [first, first + order) alone. */
+static System part_of(const System *s, int64_t first, int64_t order)
+{
+    System part = *s;
+    part.order = order;
+    part.triangle = view_from(s->triangle, first, first);
+    part.x += first * s->down;
+    return part;
+}
+
+/* rest -= coupling · solved */
+static void eliminate(const System *rest, View coupling, const System *solved)
+{
+    View x = {solved->x, solved->down, solved->across};
+    Product update = {.k = solved->order, .sign = -1, .c = rest->x};
+    if (rest->down == 1) {
+        update.m = rest->order, update.n = rest->count, update.c_across = rest->across;
+        update.a = coupling, update.b = x;
+    } else {
+        update.m = rest->count, update.n = rest->order, update.c_across = rest->down;
+        update.a = view_transposed(x), update.b = view_transposed(coupling);
+    }
+    product_add(&update);
+}
+
+static void solve(const System *s)
+{
+    if (s->order == SOLVE_BLOCK) {
+        substitute(s, SOLVE_BLOCK);
+    } else if (s->order < SOLVE_BLOCK) {
+        substitute(s, s->order);
+    } else {
+        int64_t half = first_part(s->order);
+        System top = part_of(s, 0, half), bottom = part_of(s, half, s->order - half);
+        const System *first = s->upper ? &bottom : &top, *second = s->upper ? &top : &bottom;
+        solve(first);
+        eliminate(second, s->upper ? view_from(s->triangle, 0, half) : view_from(s->triangle, half, 0),
+                  first);
+        solve(second);
+    }
+}
+
+MATRIX_KERNEL(matrix_solve_lower)
+{
+    if (m == 0 || n == 0)
+        return;
+    memcpy(c, b, (size_t)(m * n) * sizeof *c);
+    bool transposed = flags & MATRIX_TRANSPOSE_A;
+    if (flags & MATRIX_FROM_RIGHT)
+        solve(&(System){n, m, view_of(a, n, !transposed), !transposed, c, m, 1});
+    else
+        solve(&(System){m, n, view_of(a, m, transposed), transposed, c, 1, m});
+}
+
+/* A cell that is not finite reaches a later pivot, so the pivots are all that needs checking. */
+static bool factorise_by_loops(int64_t order, double *l, int64_t across)
+{
+    for (int64_t j = 0; j < order; j++) {
+        double *column = l + j * across, pivot = column[j];
+        if (!(pivot > 0 && pivot < INFINITY))
+            return false;
+        column[j] = sqrt(pivot);
+        double scale = 1 / column[j];
+        for (int64_t i = j + 1; i < order; i++)
+            column[i] *= scale;
+        for (int64_t later = j + 1; later < order; later++) {
+            double factor = column[later];
+            for (int64_t i = later; i < order; i++)
+                l[i + later * across] -= factor * column[i];
+        }
+    }
+    return true;
+}
+
+/* Overwrites a lower triangle with its Cholesky factor, or returns false. */
+static bool factorise(int64_t order, double *l, int64_t across)
+{
+    if (order <= CHOLESKY_BLOCK)
+        return factorise_by_loops(order, l, across);
+    int64_t half = first_part(order), rest = order - half;
+    if (!factorise(half, l, across))
+        return false;
+    solve(&(System){half, rest, view_of(l, across, false), false, l + half, across, 1});
+    View below = view_of(l + half, across, false);
+    double *corner = l + half + half * across;
+    product_add(&(Product){.m = rest,
+                           .n = rest,
+                           .k = half,
+                           .sign = -1,
+                           .a = below,
+                           .b = view_transposed(below),
+                           .c = corner,
+                           .c_across = across,
+                           .lower_only = true});
+    return factorise(rest, corner, across);
+}
+
+MATRIX_KERNEL(matrix_cholesky)
+{
+    for (int64_t j = 0; j < m; j++) {
+        memset(c + j * m, 0, (size_t)j * sizeof *c);
+        memcpy(c + j + j * m, a + j + j * m, (size_t)(m - j) * sizeof *c);
+    }
+    bool definite = factorise(m, c, m);
+    c[m * m] = definite;
+    if (!definite)
+        for (int64_t cell = 0; cell < m * m; cell++)
+            c[cell] = cell % (m + 1) == 0;
+}
