@@ -55,6 +55,8 @@ typedef enum {
     AST_IF,
 
     /* Statements; an expression may stand as one too */
+    /* A block, or an `if` with an `else`, may also stand as a value. It then ends in an expression, and the
+     * statements in it only assign. Nowhere else is a statement an operand. */
     AST_BLOCK,
     /* items[0] = items[1]. The left is AST_NAME, AST_INDEX of a name, or AST_TUPLE of those.
      * AST_IS_DOTTED for `.=`. */

@@ -84,8 +84,7 @@ static _Noreturn void reject_missing_value(const Parser *p)
                               : "statements look like `x ~ Normal(0, 1)` or `y = 2x`");
     const char *after = parser_quote(p, token_span(p->source, p->previous));
     bool is_keyword = p->token.kind >= TOKEN_BEGIN && p->token.kind <= TOKEN_RETURN;
-    if (is_keyword && before >= TOKEN_DECLARE &&
-        span_line(parser_here(p)) > span_line(token_span(p->source, p->previous)))
+    if (is_keyword && before >= TOKEN_DECLARE && parser_starts_line(p))
         parser_fail(p, token_span(p->source, p->previous),
                     "expected a value after `%s`\nhelp: finish the statement, or remove the `%s`", after,
                     after);

@@ -3,6 +3,14 @@
 #include "dsl/syntax/parser.h"
 #include "lib/base/names.h"
 
+/* A statement that is not under `@model`. */
+typedef struct {
+    const Ast *statement;
+    bool is_const;
+} OuterStatement;
+
+typedef LIST(OuterStatement) OuterStatements;
+
 /* model := "@model" ("function" name arguments block "end" | name [arguments] "begin" block "end"
  *                    | name arguments "=" statement) */
 static void parse_model_form(Parser *p)
@@ -85,16 +93,6 @@ static bool add_constants(Parser *p, const Ast *statement)
     return true;
 }
 
-/* constant := "const" name "=" expression */
-static void parse_constant(Parser *p)
-{
-    parser_advance(p);
-    Span first = parser_here(p);
-    const Ast *statement = parse_statement(p);
-    if (!add_constants(p, statement))
-        parser_fail(p, first, "`const` needs a name and its value\nhelp: write `const K = 7`");
-}
-
 /* The call in `Name(…)` or `data = Name(…)`, or NULL. */
 static const Ast *call_of(const Ast *statement)
 {
@@ -150,6 +148,9 @@ static void place_outer_statement(Parser *p, const Ast *statement)
     }
     if (call)
         reject_misnamed_instance(p, statement, call);
+    if (statement->kind == AST_RECORD)
+        parser_fail(p, statement->span,
+                    "`:=` can only stand at the top level of the model\nhelp: move this there");
     if (!add_constants(p, statement))
         parser_fail(p, statement->span,
                     "only functions, constants and an instance can stand outside the model\nhelp: %s",
@@ -166,34 +167,23 @@ static void reject_repeated_constants(Parser *p)
     parser_reject_repeats(p, names.items, names.count, "defined twice as a constant");
 }
 
-/* Constants with `const` were gathered before the others, and the order of the text is wanted. */
-static void merge_constants(Parser *p, int marked_count)
+/* file := {(model | distribution | ["const"] statement) (newline | ";")}. Returns the statements, whose
+ * meaning depends on whether a model turns up. */
+static OuterStatements parse_top_level(Parser *p)
 {
-    AstList *all = &p->file->constants;
-    const Ast **merged = ARENA_NEW(p->arena, const Ast *, all->capacity);
-    for (int marked = 0, plain = marked_count, i = 0; i < all->count; i++) {
-        bool marked_is_next =
-            plain == all->count ||
-            (marked < marked_count && all->items[marked]->span.start < all->items[plain]->span.start);
-        merged[i] = all->items[marked_is_next ? marked++ : plain++];
-    }
-    all->items = merged;
-}
-
-/* file := {(model | distribution | constant | statement) (newline | ";")}. Returns the plain statements,
- * whose meaning depends on whether a model turns up. */
-static AstList parse_top_level(Parser *p)
-{
-    AstList statements = {0};
+    OuterStatements outer = {0};
     while (parse_separators(p)) {
-        if (parser_spells(p, "@model") && !p->is_prelude)
+        if (parser_spells(p, "@model") && !p->is_prelude) {
             parse_model_form(p);
-        else if (parser_spells(p, "@distribution") && p->is_prelude)
+        } else if (parser_spells(p, "@distribution") && p->is_prelude) {
             parse_distribution(p);
-        else if (p->token.kind == TOKEN_CONST)
-            parse_constant(p);
-        else
+        } else {
+            bool is_const = parser_accept(p, TOKEN_CONST);
+            AstList statements = {0};
             parse_statement_into(p, &statements);
+            FOR_EACH (statement, statements)
+                ARENA_PUSH(p->arena, outer, (OuterStatement){*statement, is_const});
+        }
         parse_statement_end(p);
     }
     if (p->token.kind == TOKEN_END)
@@ -203,7 +193,25 @@ static AstList parse_top_level(Parser *p)
         parser_fail(p, parser_here(p),
                     "this `%s` has no `if` to belong to\nhelp: an `if` has one `end`, after its last branch",
                     parser_quote(p, parser_here(p)));
-    return statements;
+    return outer;
+}
+
+/* With no `@model`, the statements are the model, but for those marked `const`. */
+static const Ast *gather_bare_model(Parser *p, OuterStatements outer)
+{
+    AstList body = {0};
+    FOR_EACH (item, outer) {
+        if (!item->is_const)
+            ARENA_PUSH(p->arena, body, item->statement);
+        else if (!add_constants(p, item->statement))
+            parser_fail(p, item->statement->span,
+                        "`const` needs a name and its value\nhelp: write `const K = 7`");
+    }
+    if (body.count == 0)
+        parser_fail(p, (Span){p->source, 0, 0},
+                    "the text holds no model\nhelp: write `@model Name begin … end`, or statements such as "
+                    "`x ~ Normal()`");
+    return NODE(p, .kind = AST_BLOCK, .span = parser_since(p, body.items[0]->span.start), ITEMS_OF(body));
 }
 
 static const AstFile *parse_file(Arena *arena, Symbols *symbols, const Source *source, bool is_prelude)
@@ -216,19 +224,12 @@ static const AstFile *parse_file(Arena *arena, Symbols *symbols, const Source *s
                           .is_prelude = is_prelude,
                           .file = file,
                           .token = {.kind = TOKEN_NEWLINE}};
-    AstList statements = parse_top_level(p);
+    OuterStatements outer = parse_top_level(p);
     if (file->body || is_prelude) {
-        int marked_count = file->constants.count;
-        FOR_EACH (statement, statements)
-            place_outer_statement(p, *statement);
-        merge_constants(p, marked_count);
-    } else if (statements.count > 0) {
-        file->body = NODE(p, .kind = AST_BLOCK, .span = parser_since(p, statements.items[0]->span.start),
-                          ITEMS_OF(statements));
+        FOR_EACH (item, outer)
+            place_outer_statement(p, item->statement);
     } else {
-        parser_fail(p, (Span){source, 0, 0},
-                    "the text holds no model\nhelp: write `@model Name begin … end`, or statements such as "
-                    "`x ~ Normal()`");
+        file->body = gather_bare_model(p, outer);
     }
     reject_repeated_constants(p);
     return file;

@@ -21,7 +21,8 @@ static const Habit token_habits[] = {
      "write `# comment`; for whole-number division, write `a ÷ b` or `div(a, b)`"},
     {"/*", "does not start a comment", "write `#= comment =#`"},
     {"#=", "opens a comment that is never closed", "close it with `=#`; these comments nest"},
-    {"**", "is not an operator", "write a power as `x^2`, or `x .^ 2` for each element"},
+    {"===", "is not an operator", "compare with `==`"},
+    {"** .**", "is not an operator", "write a power as `x^2`, or `x .^ 2` for each element"},
     {"%*% @", "is not an operator", "`A * B` is the matrix product, and `a .* b` multiplies elements"},
     {"%%", "is not an operator", "write `mod(a, b)`"},
     {"%/%", "is not an operator", "write `a ÷ b` or `div(a, b)`"},
@@ -48,7 +49,7 @@ static const Habit token_habits[] = {
     {"and", "is not an operator", "write `a && b`, or `a .& b` for each element"},
     {"or", "is not an operator", "write `a || b`, or `a .| b` for each element"},
     {"{ }", "does not open or close a block", BLOCK_HELP},
-    {"@addlogprob", "is Turing's spelling", "write `target += value`"},
+
     {"@submodel", "is not supported", "write the statements of the inner model in this one"},
     {"@views @view @inbounds @simd @fastmath @turbo @avx @inline", "is not needed",
      "remove it: indices are checked once, and loops are vectorised without it"},
@@ -250,6 +251,8 @@ static void check_previous(const Parser *p)
              "a block opens without `:` and closes with `end`; a range needs both its ends, as in `1:n`");
     if (previous.kind == TOKEN_COLON && p->context.in_index && is_one_of(p, token, "] ,"))
         fail(p, previous, "this range has no last index", "write `end` for it, as in `x[2:end]`");
+    if (is_one_of(p, previous, "÷ % \\ & |") && token.kind == TOKEN_ASSIGN && !token.spaced)
+        fail(p, previous, "this operator has no updating form", "write it out, as in `x = x ÷ 2`");
     if (previous.kind != TOKEN_NAME)
         return;
     if (is_one_of(p, previous, "not"))
@@ -281,13 +284,14 @@ static void check_misused(const Parser *p)
         (token.kind == TOKEN_QUOTE && (token.spaced || p->previous.kind >= TOKEN_OPEN_PAREN)))
         fail(p, token, "the model language has no strings",
              "write names without quotes, as in `μ ~ Normal(0, 1)`, and comments after `#`");
+    if (is_one_of(p, token, "@addlogprob"))
+        fail(p, token, "`@addlogprob!` is Turing's spelling", "write `target += value`");
     if (token.kind == TOKEN_MACRO)
         fail(p, token, arena_format(p->arena, "`%s` cannot stand here", quote(p, token)),
              "the only macros are `@model`, before the model, and `@.`, before an expression");
     if (token.kind == TOKEN_FUNCTION && next.kind == TOKEN_OPEN_PAREN)
         fail(p, token, "there are no anonymous functions", "write `function f(a, b) … end` at the top level");
-    if (token.kind == TOKEN_IF && is_one_of(p, p->previous, ") ]") + (p->previous.kind < TOKEN_BEGIN) &&
-        span_line(parser_here(p)) == span_line(token_span(p->source, p->previous)))
+    if (token.kind == TOKEN_IF && !parser_starts_line(p))
         fail(p, token, "`if` cannot follow a value", "write `condition ? a : b`");
     if (token.kind == TOKEN_IN && p->previous.kind != TOKEN_FOR)
         fail(p, token, "`in` can only follow the variable of a `for`", "test a range with `lo <= x <= hi`");
@@ -297,6 +301,9 @@ static void check_misused(const Parser *p)
         fail(p, token, "a lone `:` can only be an index", "give the size itself, such as `length(x) ÷ 2`");
     if (token.kind == TOKEN_DECLARE && p->previous.kind == TOKEN_CLOSE_PAREN)
         fail(p, token, "a result has no declared type", "remove `::` and the type");
+    if (token.kind == TOKEN_DECLARE && in_brackets)
+        fail(p, token, "this type cannot stand here",
+             "remove it: arguments need no types, and every real has 64 bits");
     if (p->context.bracket.kind == TOKEN_OPEN_CURLY && (token.kind == TOKEN_TILDE || token.kind == TOKEN_FOR))
         fail(p, p->context.bracket, "`{` does not open or close a block", BLOCK_HELP);
 }

@@ -18,26 +18,27 @@ typedef struct {
 
 /* The first match wins, so a spelling comes before its prefixes. The commonest are near the top. */
 static const Spelling punctuation[] = {
-    {"(", TOKEN_OPEN_PAREN, NULL}, {")", TOKEN_CLOSE_PAREN, NULL}, {",", TOKEN_COMMA, NULL},
-    {"==", TOKEN_COMPARE, "=="},   {"=>", TOKEN_FOREIGN, NULL},    {"=", TOKEN_ASSIGN, NULL},
-    {"-=", TOKEN_UPDATE, "-"},     {"->", TOKEN_FOREIGN, NULL},    {"-", TOKEN_SUM, "-"},
-    {"*=", TOKEN_UPDATE, "*"},     {"**", TOKEN_FOREIGN, NULL},    {"*", TOKEN_PRODUCT, "*"},
-    {"+=", TOKEN_UPDATE, "+"},     {"++", TOKEN_FOREIGN, NULL},    {"+", TOKEN_SUM, "+"},
-    {"/=", TOKEN_UPDATE, "/"},     {"//", TOKEN_FOREIGN, NULL},    {"/*", TOKEN_FOREIGN, NULL},
-    {"/", TOKEN_PRODUCT, "/"},     {"[", TOKEN_OPEN_SQUARE, NULL}, {"]", TOKEN_CLOSE_SQUARE, NULL},
-    {"<=", TOKEN_COMPARE, "<="},   {"<", TOKEN_COMPARE, "<"},      {">=", TOKEN_COMPARE, ">="},
-    {">", TOKEN_COMPARE, ">"},     {"::", TOKEN_DECLARE, NULL},    {":=", TOKEN_RECORD, NULL},
-    {":", TOKEN_COLON, NULL},      {"^=", TOKEN_UPDATE, "^"},      {"^", TOKEN_POWER, "^"},
-    {"~", TOKEN_TILDE, NULL},      {"?", TOKEN_QUESTION, NULL},    {"&&", TOKEN_AND, "&"},
-    {"&", TOKEN_PRODUCT, "&"},     {"||", TOKEN_OR, "|"},          {"|>", TOKEN_FOREIGN, NULL},
-    {"|", TOKEN_SUM, "|"},         {"!=", TOKEN_COMPARE, "!="},    {"!", TOKEN_NOT, "!"},
-    {"{", TOKEN_OPEN_CURLY, NULL}, {"}", TOKEN_CLOSE_CURLY, NULL}, {";", TOKEN_SEMICOLON, NULL},
-    {"'", TOKEN_QUOTE, "'"},       {"\\", TOKEN_PRODUCT, "\\"},    {"%*%", TOKEN_FOREIGN, NULL},
-    {"%/%", TOKEN_FOREIGN, NULL},  {"%%", TOKEN_FOREIGN, NULL},    {"%", TOKEN_PRODUCT, "%"},
-    {"$", TOKEN_DOLLAR, NULL},     {"...", TOKEN_FOREIGN, NULL},   {".", TOKEN_DOT, NULL},
-    {"÷", TOKEN_PRODUCT, "÷"},     {"≤", TOKEN_COMPARE, "<="},     {"≥", TOKEN_COMPARE, ">="},
-    {"≠", TOKEN_COMPARE, "!="},    {"∈", TOKEN_IN, NULL},          {"√", TOKEN_ROOT, "sqrt"},
-    {"∛", TOKEN_ROOT, "cbrt"},     {"\u2212=", TOKEN_UPDATE, "-"}, {"\u2212", TOKEN_SUM, "-"},
+    {"(", TOKEN_OPEN_PAREN, NULL},   {")", TOKEN_CLOSE_PAREN, NULL}, {",", TOKEN_COMMA, NULL},
+    {"===", TOKEN_FOREIGN, NULL},    {"==", TOKEN_COMPARE, "=="},    {"=>", TOKEN_FOREIGN, NULL},
+    {"=", TOKEN_ASSIGN, NULL},       {"-=", TOKEN_UPDATE, "-"},      {"->", TOKEN_FOREIGN, NULL},
+    {"-", TOKEN_SUM, "-"},           {"*=", TOKEN_UPDATE, "*"},      {"**", TOKEN_FOREIGN, NULL},
+    {"*", TOKEN_PRODUCT, "*"},       {"+=", TOKEN_UPDATE, "+"},      {"++", TOKEN_FOREIGN, NULL},
+    {"+", TOKEN_SUM, "+"},           {"/=", TOKEN_UPDATE, "/"},      {"//", TOKEN_FOREIGN, NULL},
+    {"/*", TOKEN_FOREIGN, NULL},     {"/", TOKEN_PRODUCT, "/"},      {"[", TOKEN_OPEN_SQUARE, NULL},
+    {"]", TOKEN_CLOSE_SQUARE, NULL}, {"<=", TOKEN_COMPARE, "<="},    {"<", TOKEN_COMPARE, "<"},
+    {">=", TOKEN_COMPARE, ">="},     {">", TOKEN_COMPARE, ">"},      {"::", TOKEN_DECLARE, NULL},
+    {":=", TOKEN_RECORD, NULL},      {":", TOKEN_COLON, NULL},       {"^=", TOKEN_UPDATE, "^"},
+    {"^", TOKEN_POWER, "^"},         {"~", TOKEN_TILDE, NULL},       {"?", TOKEN_QUESTION, NULL},
+    {"&&", TOKEN_AND, "&"},          {"&", TOKEN_PRODUCT, "&"},      {"||", TOKEN_OR, "|"},
+    {"|>", TOKEN_FOREIGN, NULL},     {"|", TOKEN_SUM, "|"},          {"!=", TOKEN_COMPARE, "!="},
+    {"!", TOKEN_NOT, "!"},           {"{", TOKEN_OPEN_CURLY, NULL},  {"}", TOKEN_CLOSE_CURLY, NULL},
+    {";", TOKEN_SEMICOLON, NULL},    {"'", TOKEN_QUOTE, "'"},        {"\\", TOKEN_PRODUCT, "\\"},
+    {"%*%", TOKEN_FOREIGN, NULL},    {"%/%", TOKEN_FOREIGN, NULL},   {"%%", TOKEN_FOREIGN, NULL},
+    {"%", TOKEN_PRODUCT, "%"},       {"$", TOKEN_DOLLAR, NULL},      {"...", TOKEN_FOREIGN, NULL},
+    {".**", TOKEN_FOREIGN, NULL},    {".", TOKEN_DOT, NULL},         {"÷", TOKEN_PRODUCT, "÷"},
+    {"≤", TOKEN_COMPARE, "<="},      {"≥", TOKEN_COMPARE, ">="},     {"≠", TOKEN_COMPARE, "!="},
+    {"∈", TOKEN_IN, NULL},           {"√", TOKEN_ROOT, "sqrt"},      {"∛", TOKEN_ROOT, "cbrt"},
+    {"\u2212=", TOKEN_UPDATE, "-"},  {"\u2212", TOKEN_SUM, "-"},
 };
 
 static const Spelling keywords[] = {
@@ -354,12 +355,12 @@ static void reject_other_notations(Trap *trap, const Source *source, Token token
         trap_fail(trap, PMJIT_ERROR_MODEL, span,
                   "this is Julia's spelling of a Float32, and all reals here have 64 bits\n"
                   "help: write an exponent with `e`, or a product with `*`");
-    if (next == '.' && is_digit(after))
-        trap_fail(trap, PMJIT_ERROR_MODEL, (Span){source, token.start, skip_digits(source, token.end + 1)},
-                  "this number has a stray `.`\nhelp: numbers look like `12`, `0.5` or `1.5e-3`");
     if (next == '.' && byte_at(source, token.end - 1) == '.')
         trap_fail(trap, PMJIT_ERROR_MODEL, (Span){source, token.end - 1, token.end + 1},
                   "`..` is not an operator\nhelp: write a range as `1:n`");
+    if (next == '.' && is_digit(after))
+        trap_fail(trap, PMJIT_ERROR_MODEL, (Span){source, token.start, skip_digits(source, token.end + 1)},
+                  "this number has a stray `.`\nhelp: numbers look like `12`, `0.5` or `1.5e-3`");
 }
 
 double token_number(Arena *arena, const Source *source, Token token)

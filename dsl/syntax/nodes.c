@@ -25,13 +25,13 @@ static const Node *details(const Ast *ast)
 }
 
 /* Whether item `i` may be a statement. In `c && s` and `c ? s : t` that makes the whole a statement. */
-static bool may_hold_statement(const Ast *node, int i)
+static bool may_hold_statement(AstKind kind, int i)
 {
-    switch (node->kind) {
+    switch (kind) {
     case AST_BLOCK:
     case AST_FUNCTION:
     case AST_DISTRIBUTION: return true;
-    case AST_TUPLE: return node->items[i]->kind == AST_DECLARE; /* a list of arguments */
+
     case AST_AND:
     case AST_OR:
     case AST_IF:
@@ -57,7 +57,7 @@ static void absorb_item(const Parser *p, Node *node, int i)
 {
     const Node *item = details(node->items[i]);
     AstKind kind = node->ast.kind;
-    if (item->statement && !may_hold_statement(&node->ast, i))
+    if (item->statement && !may_hold_statement(kind, i))
         reject_statement(p, item->statement);
     bool only_assigns_on_the_way = kind == AST_BLOCK && i + 1 < node->ast.count && !item->acts_beyond_locals;
     if (!node->statement && !only_assigns_on_the_way)
@@ -102,6 +102,14 @@ const Ast *node_operator(Parser *p, const char *name, bool dotted, Span span, Sp
     return NODE(p, .kind = AST_CALL, .flags = AST_IS_OPERATOR | (dotted ? AST_IS_DOTTED : 0), .span = span,
                 .focus = focus, .name = symbols_intern(p->symbols, name), .count = right ? 2 : 1,
                 .items = (const Ast *[]){left, right});
+}
+
+const Ast *node_argument(Parser *p, Span span, Span focus, const Symbol *name, const Ast *type)
+{
+    Node *node = (Node *)NODE(p, .kind = AST_DECLARE, .span = span, .focus = focus, .name = name,
+                              .count = type != NULL, .items = &type);
+    node->statement = NULL; /* it shares only its kind with a declaration */
+    return &node->ast;
 }
 
 const Ast *node_as_block(Parser *p, const Ast *node)

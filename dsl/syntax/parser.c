@@ -44,6 +44,11 @@ void parser_skip_newlines(Parser *p)
         parser_advance(p);
 }
 
+bool parser_starts_line(const Parser *p)
+{
+    return p->previous.end == 0 || span_line(parser_here(p)) > span_line(token_span(p->source, p->previous));
+}
+
 bool parser_spells(const Parser *p, const char *text)
 {
     return token_spells(p->source, p->token, text);

@@ -42,6 +42,7 @@ void parser_advance(Parser *p);
 Token parser_peek(const Parser *p); /* the token after `p->token` */
 bool parser_accept(Parser *p, TokenKind kind);
 void parser_skip_newlines(Parser *p);
+bool parser_starts_line(const Parser *p); /* slow, and meant for errors */
 bool parser_spells(const Parser *p, const char *text);
 const Symbol *parser_expect_name(Parser *p, const char *expected);
 Span parser_here(const Parser *p);
@@ -81,6 +82,7 @@ const Ast *node_make(Parser *p, const Ast *shape);
 /* `right` is NULL for a unary operator. */
 const Ast *node_operator(Parser *p, const char *name, bool dotted, Span span, Span focus, const Ast *left,
                          const Ast *right);
+const Ast *node_argument(Parser *p, Span span, Span focus, const Symbol *name, const Ast *type);
 const Ast *node_as_block(Parser *p, const Ast *node);
 
 /* The same node, for a second place in the tree. Raises if walks would then visit a node too often. */

@@ -1,4 +1,6 @@
 /* Statements, blocks and functions, and the rules on where each statement may stand. */
+#include <string.h>
+
 #include "dsl/syntax/parser.h"
 
 OpenBlock parse_block_opener(Parser *p)
@@ -60,14 +62,19 @@ void parse_statement_end(Parser *p)
 }
 
 /* block := {statement (newline | ";")} */
+static void parse_block_into(Parser *p, AstList *statements)
+{
+    while (parse_separators(p)) {
+        parse_statement_into(p, statements);
+        parse_statement_end(p);
+    }
+}
+
 const Ast *parse_block(Parser *p)
 {
     AstList statements = {0};
     size_t start = parse_separators(p) ? p->token.start : p->previous.end;
-    while (parse_separators(p)) {
-        parse_statement_into(p, &statements);
-        parse_statement_end(p);
-    }
+    parse_block_into(p, &statements);
     return NODE(p, .kind = AST_BLOCK, .span = parser_since(p, start), ITEMS_OF(statements));
 }
 
@@ -115,6 +122,9 @@ static void check_assignable(const Parser *p, const Ast *left)
         help = "a name cannot hold a dot; use `_`";
     else if (base->kind == AST_AND || base->kind == AST_OR)
         help = "put the statement in parentheses, as in `condition && (x = 1)`";
+    else if (base->kind == AST_CALL &&
+             (strcmp(base->name->text, "log") == 0 || strcmp(base->name->text, "logit") == 0))
+        help = "put the inverse of the link on the right, as in `p[i] = logistic(…)` or `λ[i] = exp(…)`";
     else if (base->kind == AST_CALL && !(base->flags & AST_IS_OPERATOR))
         help = "a function is defined as `f(a, b) = …`, with plain names for arguments and no defaults";
     parser_fail(p, left->span, "cannot assign to `%s`\nhelp: %s", parser_quote(p, left->span), help);
@@ -123,15 +133,6 @@ static void check_assignable(const Parser *p, const Ast *left)
 static unsigned dot_flag(const Parser *p)
 {
     return p->token.dotted || p->context.dotted ? AST_IS_DOTTED : 0;
-}
-
-static void add_flattened(Parser *p, AstList *statements, const Ast *statement)
-{
-    if (statement->kind != AST_BLOCK)
-        ARENA_PUSH(p->arena, *statements, statement);
-    else
-        for (int i = 0; i < statement->count; i++)
-            add_flattened(p, statements, statement->items[i]);
 }
 
 /* assign := "=" values [assign]. `a = b = e` becomes `b = e; a = b`. */
@@ -216,6 +217,8 @@ static const Ast *parse_type(Parser *p)
 static const Ast *parse_declaration(Parser *p, const Ast *left, size_t start)
 {
     require_model(p, "a declaration with `::`", "remove the type: a local takes that of its value");
+    if (left->kind == AST_CALL)
+        habits_check_token(p);
     if (left->kind != AST_NAME)
         parser_fail(p, left->span,
                     "the left side of `::` must be one name\nhelp: declare each on its own, as in "
@@ -226,6 +229,8 @@ static const Ast *parse_declaration(Parser *p, const Ast *left, size_t start)
     if (p->token.kind == TOKEN_ASSIGN || p->token.kind == TOKEN_RECORD)
         parser_fail(p, type->span, "a name that is assigned takes the type of its value\nhelp: remove `::%s`",
                     parser_quote(p, type->span));
+    if (p->token.kind == TOKEN_COMMA)
+        parser_unexpected(p, "the end of the declaration", "separate declarations with `;` or a new line");
     if (p->token.kind != TOKEN_TILDE)
         return declaration;
     const Ast *prior = parse_tilde(p, left, start);
@@ -297,6 +302,10 @@ static const Ast *parse_return(Parser *p)
                     p->context.in_model ? "a model does not `return` anything"
                                         : "`return` can only stand in a function");
     parser_advance(p);
+    if (at_separator(p) || at_block_end(p))
+        parser_fail(
+            p, keyword,
+            "this `return` has no value\nhelp: a function is pure, so it must return one: `return x`");
     const Ast *value = parse_values(p);
     return NODE(p, .kind = AST_RETURN, .span = parser_since(p, keyword.start), .focus = keyword,
                 ITEMS(value));
@@ -350,8 +359,7 @@ const Ast *parse_arguments(Parser *p)
         Span focus = parser_here(p);
         const Symbol *name = parser_expect_name(p, "the name of an argument");
         const Ast *type = p->token.kind == TOKEN_DECLARE ? parse_type(p) : NULL;
-        const Ast *argument = NODE(p, .kind = AST_DECLARE, .span = parser_since(p, focus.start),
-                                   .focus = focus, .name = name, .count = type != NULL, .items = &type);
+        const Ast *argument = node_argument(p, parser_since(p, focus.start), focus, name, type);
         ARENA_PUSH(p->arena, items, argument);
         if (p->token.kind == TOKEN_ASSIGN || p->token.kind == TOKEN_SEMICOLON)
             parser_fail(
@@ -453,8 +461,28 @@ const Ast *parse_statement(Parser *p)
     }
 }
 
-/* A block opens no scope, so its statements simply join those around it. */
+static void add_flattened(Parser *p, AstList *statements, const Ast *statement)
+{
+    if (statement->kind != AST_BLOCK)
+        ARENA_PUSH(p->arena, *statements, statement);
+    else
+        for (int i = 0; i < statement->count; i++)
+            add_flattened(p, statements, statement->items[i]);
+}
+
+/* A block opens no scope, so its statements join those around it. Blocks inside a value are left for the
+ * outermost statement to flatten, or each level would copy them again. */
 void parse_statement_into(Parser *p, AstList *statements)
 {
-    add_flattened(p, statements, parse_statement(p));
+    if (p->token.kind == TOKEN_BEGIN) {
+        OpenBlock block = parse_block_opener(p);
+        parse_block_into(p, statements);
+        parse_block_end(p, &block);
+        return;
+    }
+    const Ast *statement = parse_statement(p);
+    if (p->context.in_value)
+        ARENA_PUSH(p->arena, *statements, statement);
+    else
+        add_flattened(p, statements, statement);
 }
