@@ -59,7 +59,7 @@ static unsigned char byte_at(const Source *source, size_t at)
 }
 
 /* Returns the size in bytes of the character at `at`, or a negative number if it is not UTF-8. */
-static utf8proc_ssize_t decode(const Source *source, size_t at, int32_t *code)
+static inline utf8proc_ssize_t decode(const Source *source, size_t at, int32_t *code)
 {
     *code = byte_at(source, at);
     if (*code < 0x80)
@@ -107,10 +107,8 @@ static bool is_digit(int32_t code)
     return code >= '0' && code <= '9';
 }
 
-static bool starts_name(int32_t code)
+static bool is_unicode_letter(int32_t code)
 {
-    if (code < 0x80)
-        return ((code | 0x20) >= 'a' && (code | 0x20) <= 'z') || code == '_';
     switch (utf8proc_category(code)) {
     case UTF8PROC_CATEGORY_LU:
     case UTF8PROC_CATEGORY_LL:
@@ -120,6 +118,13 @@ static bool starts_name(int32_t code)
     case UTF8PROC_CATEGORY_NL: return true;
     default: return code == L'∂' || code == L'∇';
     }
+}
+
+static inline bool starts_name(int32_t code)
+{
+    if (code >= 0x80)
+        return is_unicode_letter(code);
+    return ((code | 0x20) >= 'a' && (code | 0x20) <= 'z') || code == '_';
 }
 
 static bool is_subscript_or_superscript(int32_t code)
@@ -163,6 +168,8 @@ static void read_name(const Source *source, Token *token)
 
 static TokenKind word_kind(const Source *source, Token token)
 {
+    if (token.end - token.start < 2 || byte_at(source, token.start) >= 0x80)
+        return TOKEN_NAME;
     for (size_t i = 0; i < sizeof keywords / sizeof *keywords; i++)
         if (keywords[i].text[0] == source->text[token.start] && token_spells(source, token, keywords[i].text))
             return keywords[i].kind;

@@ -7,8 +7,10 @@ enum { LONGEST_QUOTE = 48 };
 
 static Token read_after(const Parser *p, size_t at)
 {
+    if (!p->context.skip_newlines)
+        return lexer_read(p->source, at);
     Token token = lexer_read(p->source, at);
-    while (token.kind == TOKEN_NEWLINE && p->context.skip_newlines) {
+    while (token.kind == TOKEN_NEWLINE) {
         token = lexer_read(p->source, token.end);
         token.spaced = true;
     }
