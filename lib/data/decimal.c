@@ -1,0 +1,123 @@
+/* strtod would be most of the time that a large file takes to load. So numbers of up to 19 digits with a
+ * modest exponent, which is nearly all data, are converted by exact integer arithmetic instead. */
+#include "lib/data/decimal.h"
+
+#include <math.h>
+#include <stdint.h>
+
+#include "lib/base/memory.h"
+#include "lib/base/text.h"
+
+enum {
+    MOST_DIGITS = 19,    /* that always fit in 64 bits */
+    LARGEST_POWER = 27,  /* of 5 that fits in 64 bits */
+    HUGE_EXPONENT = 9999 /* larger ones need not be told apart */
+};
+
+__extension__ typedef unsigned __int128 Wide;
+
+static bool digit_at(const char *at, const char *end)
+{
+    return at < end && *at >= '0' && *at <= '9';
+}
+
+static const char *skip_digits(const char *at, const char *end)
+{
+    while (digit_at(at, end))
+        at++;
+    return at;
+}
+
+/* number := "-"? ("0" | [1-9] [0-9]*) ("." [0-9]+)? ([eE] [+-]? [0-9]+)? */
+const char *decimal_skip(const char *at, const char *end)
+{
+    const char *first = at + (at < end && *at == '-');
+    if (!digit_at(first, end))
+        return at;
+    at = *first == '0' ? first + 1 : skip_digits(first, end);
+    if (at < end && *at == '.' && digit_at(at + 1, end))
+        at = skip_digits(at + 1, end);
+    if (at < end && (*at == 'e' || *at == 'E')) {
+        const char *power = at + 1 + (at + 1 < end && (at[1] == '+' || at[1] == '-'));
+        if (digit_at(power, end))
+            at = skip_digits(power, end);
+    }
+    return at;
+}
+
+static uint64_t power_of_five(int power)
+{
+    uint64_t result = 1;
+    for (uint64_t square = 5; power; power >>= 1, square *= square)
+        result *= power & 1 ? square : 1;
+    return result;
+}
+
+/* digits × 10^power = digits × 5^power × 2^power, rounded once. */
+static double scale(uint64_t digits, int power)
+{
+    if (power == 0 || digits == 0)
+        return (double)digits;
+    if (power > 0)
+        return ldexp((double)((Wide)digits * power_of_five(power)), power);
+
+    /* The quotient gets 62 or 63 bits. Its last one records a remainder, which is all that rounding to
+     * 53 bits needs to know of it. */
+    uint64_t divisor = power_of_five(-power);
+    int shift = 62 + __builtin_clzll(digits) - __builtin_clzll(divisor);
+    Wide dividend = (Wide)digits << shift;
+    uint64_t quotient = (uint64_t)(dividend / divisor);
+    quotient |= (Wide)quotient * divisor != dividend;
+    return ldexp((double)(int64_t)quotient, power - shift);
+}
+
+static bool read_slowly(const char *start, const char *end, double *value)
+{
+    Text text = {0};
+    text_add_bytes(&text, start, (size_t)(end - start));
+    char *copy = text_finish(&text);
+    if (!copy)
+        return false;
+    *value = number_parse(copy, NULL);
+    mem_free(copy);
+    return true;
+}
+
+/* Appends a run of digits to *digits, and counts those that are significant. */
+static const char *take_digits(const char *at, const char *end, uint64_t *digits, long *count)
+{
+    while (*count == 0 && at < end && *at == '0')
+        at++;
+    const char *first = at;
+    uint64_t taken = *digits;
+    for (; digit_at(at, end); at++)
+        taken = 10 * taken + (uint64_t)(*at - '0');
+    *digits = taken;
+    *count += at - first;
+    return at;
+}
+
+const char *decimal_read(const char *at, const char *end, double *value)
+{
+    const char *start = at;
+    uint64_t digits = 0;
+    long count = 0, power = 0, exponent = 0;
+    at = take_digits(at + (*at == '-'), end, &digits, &count);
+    if (at < end && *at == '.') {
+        const char *fraction = at + 1;
+        at = take_digits(fraction, end, &digits, &count);
+        power = fraction - at;
+    }
+    if (at < end && (*at == 'e' || *at == 'E')) {
+        bool negative = at[1] == '-';
+        for (at += 1 + (negative || at[1] == '+'); digit_at(at, end); at++)
+            if (exponent < HUGE_EXPONENT)
+                exponent = 10 * exponent + (*at - '0');
+        power += negative ? -exponent : exponent;
+    }
+    if (count > MOST_DIGITS || exponent >= HUGE_EXPONENT || power < -LARGEST_POWER || power > LARGEST_POWER)
+        return read_slowly(start, at, value) ? at : NULL;
+    double size = scale(digits, (int)power);
+    *value = *start == '-' ? -size : size;
+    return at;
+}
