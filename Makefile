@@ -117,6 +117,20 @@ $(BUILD)/libpmjit.so: $(BUILD)/libpmjit.so.$(VERSION)
 $(BUILD)/libpmjit.a: tools/make/static-library.sh $(LIBRARY_OBJECTS) $(BUILD)/sources.txt $(CONFIG)
 	$(call step,link) sh $< $@ $(LLVM_TOOLS) '$(LIBRARY_OBJECTS)' '$(WRAPS) $(PRIVATE_LIBS)'
 
+demo: $(BUILD)/pmjit
+	$< sample examples/seedlings.pmj --data examples/seedlings.json --seed 1
+
+# The C examples are built as a host would build them, against each library.
+HOSTS := $(patsubst %.c,$(BUILD)/%,$(wildcard examples/c/*.c))
+HOST_BUILD = @mkdir -p $(@D); $(CC) $(SANITIZER_FLAGS) $(CFLAGS) -Ilib $< -o $@
+STATIC_LIBRARY_NEEDS := -lsleef -lutf8proc -lstdc++ -lz -lzstd -l:libgfortran.so.5 -lm -pthread
+
+$(HOSTS:%=%-shared): $(BUILD)/%-shared: %.c $(BUILD)/libpmjit.so
+	$(HOST_BUILD) -L$(BUILD) -Wl,-rpath,$(abspath $(BUILD)) -lpmjit -lm
+
+$(HOSTS:%=%-static): $(BUILD)/%-static: %.c $(BUILD)/libpmjit.a
+	$(HOST_BUILD) $(BUILD)/libpmjit.a $(STATIC_LIBRARY_NEEDS)
+
 # ---- Tests ----
 
 # They use the shared LLVM, which links faster.
@@ -125,10 +139,13 @@ $(TESTS): %: %.o $(BUILD)/support.a $(BUILD)/internal.a $(CONFIG)
 		$(CHECK_LIBS) -o $@
 
 # These run the products.
-$(filter $(BUILD)/tests/tools/% $(BUILD)/tests/docs/%,$(TESTS)): | $(PRODUCTS)
+$(filter $(BUILD)/tests/tools/% $(BUILD)/tests/docs/%,$(TESTS)): | $(BUILD)/pmjit
+$(BUILD)/tests/tools/test_libraries: | $(HOSTS:%=%-shared) $(HOSTS:%=%-static)
 
 test: $(TESTS)
 	@sh tools/make/run-tests.sh $(TESTS)
+
+include tools/make/lint.mk
 
 clean:
 	rm -rf $(BUILD)

@@ -1,0 +1,41 @@
+# `make lint` and `make format`. A file that has passed leaves a stamp, and is not checked again until it or
+# one of its headers changes.
+
+.PHONY: lint lint-packages lint-layout lint-python format
+
+OUR_FOLDERS := lib dsl jit sampler tools tests examples
+C_FILES := $(call find,$(OUR_FOLDERS),*.[ch])
+SHELL_FILES := $(call find,$(OUR_FOLDERS),*.sh) .ci/run
+PYTHON_FILES := $(call find,$(OUR_FOLDERS),*.py)
+LINT_STAMPS := $(patsubst %.c,$(BUILD)/lint/%.ok,$(filter %.c,$(C_FILES)))
+
+lint: lint-layout $(LINT_STAMPS) $(if $(PYTHON_FILES),lint-python)
+
+lint-packages:
+	@sh tools/make/install-packages.sh clang-format-19 clang-tidy-19 shellcheck $(if $(PYTHON_FILES),python3-venv)
+
+lint-layout: lint-packages
+	@clang-format-19 --dry-run --Werror $(C_FILES)
+	@sh tools/make/check-includes.sh
+	@shellcheck $(SHELL_FILES)
+
+# The examples include <pmjit.h>, as a host does.
+$(BUILD)/lint/%.ok: %.c .clang-tidy | lint-packages
+	@mkdir -p $(@D)
+	$(call step,lint) $(CC) $(LANGUAGE) -Ilib $(WARNINGS) -Werror -fsyntax-only -MMD -MP -MT $@ -MF $(@:.ok=.d) $<
+	@clang-tidy-19 --quiet $< -- $(LANGUAGE) -Ilib $(WARNINGS) -fno-caret-diagnostics
+	@touch $@
+
+$(BUILD)/lint/python/bin/mypy: | lint-packages
+	/usr/bin/python3 -m venv $(BUILD)/lint/python
+	$(@D)/pip install --quiet 'ruff~=0.12.0' 'mypy~=1.17.0'
+
+lint-python: $(BUILD)/lint/python/bin/mypy
+	$(<D)/ruff check --line-length 110 $(PYTHON_FILES)
+	$(<D)/ruff format --check --line-length 110 $(PYTHON_FILES)
+	$< --strict $(PYTHON_FILES)
+
+format: lint-packages
+	@clang-format-19 -i $(C_FILES)
+
+-include $(LINT_STAMPS:.ok=.d)
