@@ -157,8 +157,9 @@ PMJIT_API pmjit_sampler *pmjit_nuts_sampler(const pmjit_nuts *nuts, pmjit_error 
 
 /* ---- One chain, a draw at a time ---- */
 
-/* Starts the chain that pmjit_sample would run under that seed and number. If `start` is NULL, it tries
- * points uniform on [-2, 2] until one is finite. Free the chain before its sampler and density. */
+/* Starts the chain that pmjit_sample would run under that seed and number. Where `start` is NULL or holds
+ * NaN, it tries values uniform on [-2, 2] until the density is finite. Free the chain before its sampler
+ * and density. */
 PMJIT_API pmjit_chain *pmjit_chain_new(const pmjit_sampler *sampler, const pmjit_density *density,
                                        uint64_t seed, size_t number, const double *start,
                                        pmjit_error **error);
@@ -202,7 +203,7 @@ PMJIT_API void pmjit_run_set_seed(pmjit_run *run, uint64_t seed);
 /* The most threads to use, the caller's among them. The default, 0, means one for each processor. */
 PMJIT_API void pmjit_run_set_threads(pmjit_run *run, size_t threads);
 
-/* Copies a starting position. Add none, one for all chains, or one for each. */
+/* Copies a starting position, as for pmjit_chain_new. Add none, one for all chains, or one for each. */
 PMJIT_API bool pmjit_run_add_start(pmjit_run *run, const double *u, size_t dimension, pmjit_error **error);
 
 /* Also writes the draws, as they are made, to `folder`/chain-1.csv and so on in Stan's CSV form. The folder

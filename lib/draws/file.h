@@ -1,0 +1,26 @@
+/* One of a chain's files, written through a buffer. The first failure is remembered, so callers check when it
+ * suits. */
+#ifndef LIB_DRAWS_FILE_H
+#define LIB_DRAWS_FILE_H
+
+#include "lib/base/text.h"
+#include "lib/pmjit.h"
+
+typedef struct File File;
+
+/* Starts `folder`/chain-`number``suffix` afresh. The caller has claimed that chain with folder_claim. */
+File *file_open(const char *folder, size_t number, const char *suffix, pmjit_error **error);
+
+void file_add(File *file, const char *string);
+void file_format(File *file, const char *format, ...) PRINTF_LIKE(2, 3);
+
+/* Writes them as decimal_write does, with `separator` between. */
+void file_add_numbers(File *file, const double *values, size_t count, char separator);
+
+/* Fails if anything so far could not be written. */
+bool file_check(const File *file, pmjit_error **error);
+
+/* Writes what is left and frees `file`, whatever it returns. */
+bool file_close(File *file, pmjit_error **error);
+
+#endif
