@@ -1,0 +1,99 @@
+/* A compiled model as a density to sample. It uses only the public interface of both. */
+#include "lib/base/error.h"
+#include "lib/base/memory.h"
+#include "lib/pmjit_sampling.h"
+
+enum { MAX_RANK = 4 };
+
+typedef struct {
+    const pmjit_model *model;
+    pmjit_workspace *workspace;
+    pmjit_gradient_fn gradient;
+    pmjit_logdensity_fn value; /* NULL until it is wanted, since asking for it may compile it */
+} Local;
+
+static void release_local(void *object)
+{
+    Local *local = object;
+    pmjit_workspace_free(local->workspace);
+    mem_free(local);
+}
+
+static void *make_local(void *model, pmjit_error **error)
+{
+    Local *local = mem_aligned(1, sizeof *local);
+    if (!local) {
+        error_out_of_memory(error);
+        return NULL;
+    }
+    *local = (Local){.model = model,
+                     .workspace = pmjit_workspace_new(model, error),
+                     .gradient = pmjit_gradient_function(model)};
+    if (local->workspace)
+        return local;
+    release_local(local);
+    return NULL;
+}
+
+static double model_value(void *object, const double *u)
+{
+    Local *local = object;
+    if (!local->value)
+        local->value = pmjit_logdensity_function(local->model);
+    return local->value(local->workspace, u);
+}
+
+static double model_gradient(void *object, const double *u, double *gradient)
+{
+    Local *local = object;
+    return local->gradient(local->workspace, u, gradient);
+}
+
+static bool model_hessian(void *local, const double *u, double *hessian, pmjit_error **error)
+{
+    return pmjit_hessian(((Local *)local)->workspace, u, hessian, error);
+}
+
+static bool model_diagnose(void *local, const double *u, pmjit_error **error)
+{
+    return pmjit_diagnose(((Local *)local)->workspace, u, error);
+}
+
+static bool model_constrain(void *local, const double *u, double *values, pmjit_error **error)
+{
+    return pmjit_constrain(((Local *)local)->workspace, u, values, NULL, error);
+}
+
+/* The layout lists the variables in the order of a draw's values. */
+static bool add_variables(pmjit_density *density, const pmjit_layout *layout, pmjit_error **error)
+{
+    for (size_t i = 0; i < pmjit_layout_variable_count(layout); i++) {
+        const pmjit_variable *variable = pmjit_layout_variable(layout, i);
+        if (pmjit_variable_role(variable) == PMJIT_ROLE_DATA)
+            continue;
+        size_t rank = pmjit_variable_rank(variable), extents[MAX_RANK];
+        for (size_t axis = 0; axis < rank; axis++)
+            extents[axis] = pmjit_variable_extent(variable, axis);
+        if (!pmjit_density_add_variable(density, pmjit_variable_name(variable), rank, extents, error))
+            return false;
+    }
+    return true;
+}
+
+pmjit_density *pmjit_model_density(const pmjit_model *model, pmjit_error **error)
+{
+    const pmjit_layout *layout = pmjit_model_layout(model);
+    pmjit_density *density =
+        pmjit_density_new(pmjit_layout_name(layout), pmjit_dimension(model), (void *)model, error);
+    if (!density || !add_variables(density, layout, error)) {
+        pmjit_density_free(density);
+        return NULL;
+    }
+    pmjit_density_set_locals(density, make_local, release_local);
+    pmjit_density_set_value(density, model_value);
+    pmjit_density_set_gradient(density, model_gradient);
+    pmjit_density_set_hessian(density, model_hessian);
+    pmjit_density_set_diagnose(density, model_diagnose);
+    pmjit_density_set_constrain(density, model_constrain);
+    return density;
+}

@@ -1,0 +1,216 @@
+#include "sampler/chain.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "lib/base/error.h"
+#include "lib/base/memory.h"
+
+enum { START_ATTEMPTS = 100 };
+static const double START_RADIUS = 2;
+
+/* ---- Finding a start ---- */
+
+static size_t first_not_finite(const double *values, size_t count)
+{
+    size_t i = 0;
+    while (i < count && isfinite(values[i]))
+        i++;
+    return i;
+}
+
+/* Returns false, with the reason in `fault`, if the sampler could not start at the chain's position. */
+static bool is_usable(pmjit_chain *chain, Text *fault)
+{
+    size_t dimension = chain->density->dimension;
+    bool needs_gradient = chain->sampler->order > 0;
+    double value = needs_gradient ? pmjit_chain_gradient(chain, chain->position, chain->spare_gradient)
+                                  : pmjit_chain_logdensity(chain, chain->position);
+    if (!isfinite(value)) {
+        text_format(fault, "the log density is %s", number_text(value).text);
+        return false;
+    }
+    size_t bad = needs_gradient ? first_not_finite(chain->spare_gradient, dimension) : dimension;
+    if (bad < dimension)
+        text_format(fault, "element %zu of the gradient is %s", bad + 1,
+                    number_text(chain->spare_gradient[bad]).text);
+    return bad == dimension;
+}
+
+/* The density's own reason, if it has one, is better than what can be seen from outside. */
+static bool refuse_start(pmjit_chain *chain, bool is_random, Text *fault, pmjit_error **error)
+{
+    char *reason = text_finish(fault);
+    pmjit_density_diagnose_fn diagnose = chain->density->diagnose;
+    if (!reason)
+        error_out_of_memory(error);
+    else if (diagnose && !diagnose(chain->local, chain->position, error))
+        ;
+    else if (is_random)
+        error_set(error, PMJIT_ERROR_RUN,
+                  "chain %zu could not start at any of %d random points; at the last, %s", chain->number,
+                  START_ATTEMPTS, reason);
+    else
+        error_set(error, PMJIT_ERROR_RUN, "chain %zu cannot start at its initial values, where %s",
+                  chain->number, reason);
+    mem_free(reason);
+    return false;
+}
+
+/* Returns whether any element was left to chance. */
+static bool propose_start(pmjit_chain *chain, const double *start)
+{
+    bool is_random = false;
+    for (size_t i = 0; i < chain->density->dimension; i++) {
+        bool is_given = start && !isnan(start[i]);
+        chain->position[i] =
+            is_given ? start[i] : START_RADIUS * (2 * pmjit_random_uniform(chain->random) - 1);
+        is_random |= !is_given;
+    }
+    return is_random;
+}
+
+static bool find_start(pmjit_chain *chain, const double *start, pmjit_error **error)
+{
+    for (size_t i = 0; start && i < chain->density->dimension; i++) {
+        if (isinf(start[i]))
+            return error_set(error, PMJIT_ERROR_ARGUMENT,
+                             "chain %zu cannot start at its initial values: unconstrained element %zu is %s",
+                             chain->number, i + 1, number_text(start[i]).text);
+    }
+    for (int attempt = 1;; attempt++) {
+        bool is_random = propose_start(chain, start);
+        Text fault = {0};
+        if (is_usable(chain, &fault))
+            return true;
+        if (!is_random || attempt == START_ATTEMPTS)
+            return refuse_start(chain, is_random, &fault, error);
+        text_discard(&fault);
+    }
+}
+
+/* ---- Life of a chain ---- */
+
+static bool equip(pmjit_chain *chain, uint64_t seed, pmjit_error **error)
+{
+    const pmjit_density *density = chain->density;
+    chain->position = mem_aligned(density->dimension, sizeof(double));
+    chain->spare_gradient = mem_aligned(density->dimension, sizeof(double));
+    chain->statistics = mem_aligned(chain->sampler->statistics.names.count, sizeof(double));
+    if (!chain->position || !chain->spare_gradient || !chain->statistics)
+        return error_out_of_memory(error);
+    chain->random = pmjit_random_new(seed, chain->number, error);
+    if (!chain->random)
+        return false;
+    chain->local = density->make_local ? density->make_local(density->context, error) : density->context;
+    return chain->local || !density->make_local;
+}
+
+/* A host's callback may fail without saying why, yet our callers are promised an error. */
+static bool callback_failed(const pmjit_chain *chain, pmjit_error *cause, pmjit_error **error)
+{
+    if (cause)
+        return error_forward(error, cause);
+    return error_set(error, PMJIT_ERROR_RUN, "in chain %zu, `%s` or `%s` failed and gave no reason",
+                     chain->number, chain->sampler->name, chain->density->name);
+}
+
+pmjit_chain *pmjit_chain_new(const pmjit_sampler *sampler, const pmjit_density *density, uint64_t seed,
+                             size_t number, const double *start, pmjit_error **error)
+{
+    if (!density_check(density, sampler, error))
+        return NULL;
+    /* Aligned, so that no two threads count gradients in one cache line. */
+    pmjit_chain *chain = mem_aligned(1, sizeof *chain);
+    if (!chain) {
+        error_out_of_memory(error);
+        return NULL;
+    }
+    *chain = (pmjit_chain){.sampler = sampler, .density = density, .number = number};
+    pmjit_error *cause = NULL;
+    if (equip(chain, seed, &cause) && find_start(chain, start, &cause))
+        chain->state = sampler->start(sampler->settings, chain, chain->position, &cause);
+    if (chain->state)
+        return chain;
+    callback_failed(chain, cause, error);
+    pmjit_chain_free(chain);
+    return NULL;
+}
+
+void pmjit_chain_free(pmjit_chain *chain)
+{
+    if (!chain)
+        return;
+    if (chain->state && chain->sampler->release_state)
+        chain->sampler->release_state(chain->state);
+    if (chain->local && chain->density->make_local && chain->density->release_local)
+        chain->density->release_local(chain->local);
+    pmjit_random_free(chain->random);
+    mem_free(chain->position);
+    mem_free(chain->spare_gradient);
+    mem_free(chain->statistics);
+    mem_free(chain);
+}
+
+bool pmjit_chain_step(pmjit_chain *chain, pmjit_error **error)
+{
+    pmjit_error *cause = NULL;
+    return chain->sampler->step(chain->state, chain, chain->position, chain->statistics, &cause) ||
+           callback_failed(chain, cause, error);
+}
+
+const double *pmjit_chain_position(const pmjit_chain *chain)
+{
+    return chain->position;
+}
+
+const double *pmjit_chain_statistics(const pmjit_chain *chain)
+{
+    return chain->statistics;
+}
+
+bool pmjit_chain_values(pmjit_chain *chain, double *values, pmjit_error **error)
+{
+    if (!chain->density->constrain) {
+        memcpy(values, chain->position, chain->density->dimension * sizeof *values);
+        return true;
+    }
+    pmjit_error *cause = NULL;
+    return chain->density->constrain(chain->local, chain->position, values, &cause) ||
+           callback_failed(chain, cause, error);
+}
+
+/* ---- What a sampler works with ---- */
+
+size_t pmjit_chain_dimension(const pmjit_chain *chain)
+{
+    return chain->density->dimension;
+}
+
+pmjit_random *pmjit_chain_random(pmjit_chain *chain)
+{
+    return chain->random;
+}
+
+double pmjit_chain_logdensity(pmjit_chain *chain, const double *u)
+{
+    if (chain->density->value)
+        return chain->density->value(chain->local, u);
+    return pmjit_chain_gradient(chain, u, chain->spare_gradient);
+}
+
+double pmjit_chain_gradient(pmjit_chain *chain, const double *u, double *gradient)
+{
+    if (!chain->density->gradient)
+        return NAN;
+    chain->gradients++;
+    return chain->density->gradient(chain->local, u, gradient);
+}
+
+bool pmjit_chain_hessian(pmjit_chain *chain, const double *u, double *hessian, pmjit_error **error)
+{
+    if (!chain->density->hessian)
+        return error_set(error, PMJIT_ERROR_ARGUMENT, "the density `%s` has no Hessian",
+                         chain->density->name);
+    return chain->density->hessian(chain->local, u, hessian, error);
+}

@@ -1,0 +1,27 @@
+/* What lies behind a pmjit_density. */
+#ifndef SAMPLER_DENSITY_H
+#define SAMPLER_DENSITY_H
+
+#include "lib/draws/columns.h"
+#include "lib/pmjit_sampling.h"
+
+struct pmjit_density {
+    char *name;
+    size_t dimension;
+    void *context;
+    Columns variables;
+
+    /* Any of these may be NULL. */
+    pmjit_density_local_fn make_local;
+    pmjit_release_fn release_local;
+    pmjit_density_value_fn value;
+    pmjit_density_gradient_fn gradient;
+    pmjit_density_hessian_fn hessian;
+    pmjit_density_diagnose_fn diagnose;
+    pmjit_density_constrain_fn constrain;
+};
+
+/* Checks that the density is whole, and has the order that `sampler` needs. */
+bool density_check(const pmjit_density *density, const pmjit_sampler *sampler, pmjit_error **error);
+
+#endif

@@ -1,0 +1,43 @@
+/* Warm-up as a list of stages, and the ready-made lists. These are plain settings; warmup.c runs them. */
+#ifndef SAMPLER_NUTS_STAGES_H
+#define SAMPLER_NUTS_STAGES_H
+
+#include "lib/pmjit_sampling.h"
+#include "sampler/nuts/step_size.h"
+
+typedef enum { STAGE_SEARCH, STAGE_TUNING } StageKind;
+
+typedef struct {
+    AveragingSettings averaging;
+    bool fits_metric; /* at its end */
+    pmjit_metric metric;
+    double shrinkage; /* toward the estimate's own diagonal */
+} TuningSettings;
+
+typedef struct {
+    StageKind kind;
+    size_t draws; /* 0 for a search */
+    union {
+        SearchSettings search;
+        TuningSettings tuning;
+    };
+} Stage;
+
+/* Room enough, since windows double. */
+enum { MAX_STAGES = 64 };
+
+typedef struct {
+    Stage items[MAX_STAGES];
+    size_t count;
+} Stages;
+
+void stages_add_search(Stages *stages);
+
+/* Adds the tuning stages of the `windowed` list, `draws` in all: some for the step size, metric windows that
+ * double, and some for the step size again. At 900 draws those are 75, five windows from 25, and 50. */
+void stages_add_windowed(Stages *stages, size_t draws, pmjit_metric metric, double target_acceptance);
+
+/* The kind of metric that needs most room, among those that the stages fit. */
+pmjit_metric stages_richest_metric(const Stages *stages);
+
+#endif

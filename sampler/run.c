@@ -1,0 +1,112 @@
+#include "sampler/run.h"
+
+#include <string.h>
+
+#include "lib/base/error.h"
+#include "lib/base/memory.h"
+
+enum { MAX_CHAINS = 100000, MAX_COUNT = 1000000000 };
+
+const pmjit_run run_defaults = {.chains = 4, .first_chain = 1, .draws = 1000};
+
+pmjit_run *pmjit_run_new(pmjit_error **error)
+{
+    pmjit_run *run = mem_alloc(1, sizeof *run);
+    if (run)
+        *run = run_defaults;
+    else
+        error_out_of_memory(error);
+    return run;
+}
+
+void pmjit_run_free(pmjit_run *run)
+{
+    if (!run)
+        return;
+    mem_free(run->folder);
+    mem_free(run->starts);
+    mem_free(run);
+}
+
+static bool set_count(size_t *setting, size_t value, size_t most, const char *what, pmjit_error **error)
+{
+    if (value < 1 || value > most)
+        return error_set(error, PMJIT_ERROR_ARGUMENT, "%s must be from 1 to %zu, not %zu", what, most, value);
+    *setting = value;
+    return true;
+}
+
+bool pmjit_run_set_chains(pmjit_run *run, size_t chains, pmjit_error **error)
+{
+    return set_count(&run->chains, chains, MAX_CHAINS, "the number of chains", error);
+}
+
+bool pmjit_run_set_first_chain(pmjit_run *run, size_t number, pmjit_error **error)
+{
+    return set_count(&run->first_chain, number, MAX_COUNT, "the first chain's number", error);
+}
+
+bool pmjit_run_set_draws(pmjit_run *run, size_t draws, pmjit_error **error)
+{
+    return set_count(&run->draws, draws, MAX_COUNT, "the number of draws", error);
+}
+
+void pmjit_run_set_seed(pmjit_run *run, uint64_t seed)
+{
+    run->seed = seed;
+}
+
+void pmjit_run_set_threads(pmjit_run *run, size_t threads)
+{
+    run->threads = threads;
+}
+
+bool pmjit_run_add_start(pmjit_run *run, const double *u, size_t dimension, pmjit_error **error)
+{
+    if (run->start_count > 0 && dimension != run->start_dimension)
+        return error_set(error, PMJIT_ERROR_ARGUMENT, "one start has dimension %zu and another %zu",
+                         run->start_dimension, dimension);
+    double *starts = mem_resize(run->starts, dimension, (run->start_count + 1) * sizeof *starts);
+    if (!starts)
+        return error_out_of_memory(error);
+    memcpy(starts + run->start_count++ * dimension, u, dimension * sizeof *u);
+    run->starts = starts;
+    run->start_dimension = dimension;
+    return true;
+}
+
+bool pmjit_run_set_output(pmjit_run *run, const char *folder, pmjit_error **error)
+{
+    if (!folder || !*folder)
+        return error_set(error, PMJIT_ERROR_ARGUMENT, "the name of the output folder is empty");
+    char *copy = mem_copy_text(folder);
+    if (!copy)
+        return error_out_of_memory(error);
+    mem_free(run->folder);
+    run->folder = copy;
+    return true;
+}
+
+void pmjit_run_set_progress(pmjit_run *run, pmjit_progress_fn report, void *context, double seconds)
+{
+    run->report = report;
+    run->report_context = context;
+    run->report_seconds = seconds;
+}
+
+bool run_check(const pmjit_run *run, size_t dimension, pmjit_error **error)
+{
+    if (run->start_count > 1 && run->start_count != run->chains)
+        return error_set(error, PMJIT_ERROR_ARGUMENT,
+                         "there are %zu starting points for %zu chains; give one for all, or one for each",
+                         run->start_count, run->chains);
+    if (run->start_count > 0 && run->start_dimension != dimension)
+        return error_set(error, PMJIT_ERROR_ARGUMENT, "the start has dimension %zu, but the density has %zu",
+                         run->start_dimension, dimension);
+    return true;
+}
+
+const double *run_start(const pmjit_run *run, size_t index)
+{
+    return run->start_count ? run->starts + index % run->start_count * run->start_dimension : NULL;
+}

@@ -1,0 +1,26 @@
+/* What lies behind a pmjit_sampler. The samplers themselves see only the public interface. */
+#ifndef SAMPLER_SAMPLER_H
+#define SAMPLER_SAMPLER_H
+
+#include "lib/draws/stan_csv.h"
+#include "lib/pmjit_sampling.h"
+
+struct pmjit_sampler {
+    char *name;
+    int order;
+    size_t warmup;
+    Columns statistics; /* from lp__ on */
+
+    TextList comment_names;
+    StanSetting *comments; /* as many, and they borrow those names */
+
+    void *settings;
+    pmjit_sampler_start_fn start;
+    pmjit_sampler_step_fn step;
+
+    /* Any of these may be NULL. */
+    pmjit_release_fn release_settings, release_state;
+    pmjit_sampler_tuning_fn tuning;
+};
+
+#endif

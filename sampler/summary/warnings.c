@@ -1,0 +1,289 @@
+/* The reasons to distrust a run, in plain words: what was seen, which variables show it, and what to try.
+ * Each check adds one warning or nothing. */
+#include <math.h>
+
+#include "sampler/summary/summary.h"
+
+static const double MAX_RHAT = 1.01, MIN_EBFMI = 0.3, MIN_ESS_PER_CHAIN = 100;
+
+enum { MOST_NAMED = 4 };
+
+typedef struct {
+    const pmjit_summary *summary;
+    const pmjit_draws *draws;
+} Evidence;
+
+/* ---- Picking out rows ---- */
+
+/* How bad a row is. NaN is never bad. */
+typedef double (*Badness)(const ColumnSummary *row);
+
+typedef struct {
+    size_t count;            /* of all that pass the threshold */
+    size_t rows[MOST_NAMED]; /* the worst first */
+} Culprits;
+
+static size_t named_count(const Culprits *culprits)
+{
+    return culprits->count < MOST_NAMED ? culprits->count : MOST_NAMED;
+}
+
+/* Row 0 is lp__, which can show that there is trouble but not where. */
+enum { WITH_LOG_DENSITY = 0, VARIABLES_ONLY = 1 };
+
+static Culprits find_culprits(const pmjit_summary *summary, size_t first_row, Badness badness,
+                              double threshold)
+{
+    Culprits culprits = {0};
+    for (size_t row = first_row; row < summary->names.count; row++) {
+        double score = badness(&summary->rows[row]);
+        if (!(score > threshold))
+            continue;
+        size_t place = named_count(&culprits);
+        for (; place > 0 && badness(&summary->rows[culprits.rows[place - 1]]) < score; place--) {
+            if (place < MOST_NAMED)
+                culprits.rows[place] = culprits.rows[place - 1];
+        }
+        if (place < MOST_NAMED)
+            culprits.rows[place] = row;
+        culprits.count++;
+    }
+    return culprits;
+}
+
+/* What follows a row's name in a list. */
+typedef void (*Detail)(Text *text, const ColumnSummary *row);
+
+/* "a (…), b (…) and 7 more" */
+static void add_culprits(Text *text, const pmjit_summary *summary, const Culprits *culprits, Detail detail)
+{
+    size_t named = named_count(culprits);
+    for (size_t i = 0; i < named; i++) {
+        text_add(text, i == 0 ? "" : i + 1 == culprits->count ? " and " : ", ");
+        text_add(text, summary->names.items[culprits->rows[i]]);
+        if (detail)
+            detail(text, &summary->rows[culprits->rows[i]]);
+    }
+    if (culprits->count > named)
+        text_format(text, " and %zu more", culprits->count - named);
+}
+
+/* ---- Whether the draws can be judged at all ---- */
+
+static size_t total_length(const pmjit_draws *draws)
+{
+    size_t total = 0;
+    for (size_t i = 0; i < draws->chain_count; i++)
+        total += draws->chains[i].length;
+    return total;
+}
+
+static void check_completeness(Text *text, const Evidence *evidence)
+{
+    const pmjit_draws *draws = evidence->draws;
+    size_t planned = draws->chain_count * draws->planned_length, made = total_length(draws);
+    if (made < planned)
+        text_format(text,
+                    "the run was stopped after %zu of %zu draws.\n"
+                    "  The summary takes the first %zu draws from %zu of the %zu chains.",
+                    made, planned, evidence->summary->used_length, evidence->summary->used_chains,
+                    draws->chain_count);
+}
+
+static double variation(const ColumnSummary *row)
+{
+    return row->kind != COLUMN_CONSTANT;
+}
+
+static void check_sufficiency(Text *text, const Evidence *evidence)
+{
+    const pmjit_summary *summary = evidence->summary;
+    if (summary->used_length < FEWEST_DRAWS)
+        text_format(
+            text,
+            "R-hat and effective sample sizes are not available with fewer than %d draws in a chain.\n"
+            "  Nothing shows that these draws can be trusted. Try more draws.",
+            FEWEST_DRAWS);
+    else if (find_culprits(summary, VARIABLES_ONLY, variation, 0).count == 0)
+        text_add(text, "every draw is the same, so the chains are stuck and say nothing of the posterior.\n"
+                       "  Try a longer warm-up or other initial values.");
+    else if (summary->used_chains < 2)
+        text_add(text, "R-hat is not available with one chain, so nothing shows that it has converged.\n"
+                       "  Try 4 chains.");
+}
+
+static double infinitude(const ColumnSummary *row)
+{
+    return row->kind == COLUMN_NOT_FINITE;
+}
+
+static void check_finiteness(Text *text, const Evidence *evidence)
+{
+    Culprits culprits = find_culprits(evidence->summary, WITH_LOG_DENSITY, infinitude, 0);
+    if (culprits.count == 0)
+        return;
+    text_add(text, "there is no summary of ");
+    add_culprits(text, evidence->summary, &culprits, NULL);
+    text_add(text, ", as some draws are NaN or infinite.\n"
+                   "  Look in the definition for an overflow, a division by 0 or an argument out of range.");
+}
+
+/* ---- The sampler's own signs ---- */
+
+/* Writes "3 of 4000 draws (0.075%)" and returns true, unless the count over all chains is 0. */
+static bool add_share(Text *text, const Evidence *evidence, pmjit_chain_figure figure)
+{
+    double count = 0;
+    for (size_t i = 0; i < evidence->summary->chain_count; i++)
+        count += fmax(evidence->summary->chains[i].figures[figure], 0);
+    size_t total = total_length(evidence->draws);
+    double percent = 100 * count / (double)total;
+    if (count > 0)
+        text_format(text, "%.0f of %zu draws (%.*g%%)", count, total, percent < 10 ? 2 : 3, percent);
+    return count > 0;
+}
+
+static double divergence_shift(const ColumnSummary *row)
+{
+    return fabs(row->divergence_shift);
+}
+
+static void add_side(Text *text, const ColumnSummary *row)
+{
+    text_add(text, row->divergence_shift < 0 ? " is low" : " is high");
+}
+
+static void check_divergences(Text *text, const Evidence *evidence)
+{
+    if (!add_share(text, evidence, PMJIT_CHAIN_DIVERGENCES))
+        return;
+    text_add(text, " diverged, so the chains may have missed part of the posterior.\n");
+
+    /* By chance alone, the largest of n standard scores is about √(2 log n). */
+    const pmjit_summary *summary = evidence->summary;
+    double threshold = 1 + sqrt(2 * log((double)summary->names.count));
+    Culprits culprits = find_culprits(summary, VARIABLES_ONLY, divergence_shift, threshold);
+    culprits.count = named_count(&culprits);
+    if (culprits.count > 0) {
+        text_add(text, "  They gather where ");
+        add_culprits(text, summary, &culprits, add_side);
+        text_add(text, ".\n");
+    }
+    text_add(text,
+             "  Try a higher target acceptance, such as 0.95 or 0.99. If they remain, write hierarchical\n"
+             "  parameters in non-centred form, and give each bounded parameter a type with that bound.");
+}
+
+static double least_ess(const ColumnSummary *row)
+{
+    return fmin(row->figures[PMJIT_FIGURE_ESS_BULK], row->figures[PMJIT_FIGURE_ESS_TAIL]);
+}
+
+static double slowness(const ColumnSummary *row)
+{
+    return -least_ess(row);
+}
+
+static void check_depth(Text *text, const Evidence *evidence)
+{
+    if (!add_share(text, evidence, PMJIT_CHAIN_MAX_DEPTH_HITS))
+        return;
+    text_add(text, " stopped at the maximum tree depth, which is slow but does not bias them.\n");
+    Culprits culprits = find_culprits(evidence->summary, VARIABLES_ONLY, slowness, -INFINITY);
+    culprits.count = named_count(&culprits);
+    if (culprits.count > 0) {
+        text_add(text, "  Slowest to mix: ");
+        add_culprits(text, evidence->summary, &culprits, NULL);
+        text_add(text, ".\n");
+    }
+    text_add(text, "  Try the dense metric, centring and scaling the predictors, or a higher maximum depth.");
+}
+
+static double energy_correlation(const ColumnSummary *row)
+{
+    return fabs(row->energy_correlation);
+}
+
+static void check_energy(Text *text, const Evidence *evidence)
+{
+    const pmjit_summary *summary = evidence->summary;
+    size_t count = 0;
+    double lowest = MIN_EBFMI;
+    for (size_t i = 0; i < summary->chain_count; i++) {
+        count += summary->chains[i].figures[PMJIT_CHAIN_EBFMI] <= MIN_EBFMI;
+        lowest = fmin(lowest, summary->chains[i].figures[PMJIT_CHAIN_EBFMI]);
+    }
+    if (count == 0)
+        return;
+    text_format(
+        text, "E-BFMI is %g or less in %zu of %zu chains (down to %.2g), so the tails are poorly explored.\n",
+        MIN_EBFMI, count, summary->chain_count, lowest);
+    Culprits culprits = find_culprits(summary, VARIABLES_ONLY, energy_correlation, 0.5);
+    if (culprits.count > 0) {
+        text_add(text, "  The energy moves with ");
+        add_culprits(text, summary, &culprits, NULL);
+        text_add(text, ".\n");
+    }
+    text_add(text, "  Try a non-centred form for hierarchical parameters, or priors with lighter tails.");
+}
+
+/* ---- Convergence ---- */
+
+static double rhat(const ColumnSummary *row)
+{
+    return row->figures[PMJIT_FIGURE_RHAT];
+}
+
+static void add_rhat(Text *text, const ColumnSummary *row)
+{
+    text_format(text, " (%.4g)", rhat(row));
+}
+
+static void check_rhat(Text *text, const Evidence *evidence)
+{
+    Culprits culprits = find_culprits(evidence->summary, WITH_LOG_DENSITY, rhat, MAX_RHAT);
+    if (culprits.count == 0)
+        return;
+    text_format(text, "the chains disagree: R-hat is above %g for ", MAX_RHAT);
+    add_culprits(text, evidence->summary, &culprits, add_rhat);
+    text_add(text,
+             ".\n  Try more warm-up and more draws. If it stays, look for several modes, or for parameters\n"
+             "  that the data and priors do not pin down.");
+}
+
+static void add_ess(Text *text, const ColumnSummary *row)
+{
+    text_format(text, " (%.0f)", floor(least_ess(row)));
+}
+
+static void check_ess(Text *text, const Evidence *evidence)
+{
+    double wanted = MIN_ESS_PER_CHAIN * (double)evidence->summary->used_chains;
+    Culprits culprits = find_culprits(evidence->summary, WITH_LOG_DENSITY, slowness, -wanted);
+    if (culprits.count == 0)
+        return;
+    text_format(text, "the effective sample size (ESS) is below %.0f for ", wanted);
+    add_culprits(text, evidence->summary, &culprits, add_ess);
+    text_add(
+        text,
+        ".\n  Their means and quantiles are rough. Try more draws, or a form of the model in which they\n"
+        "  are less correlated.");
+}
+
+bool warnings_write(pmjit_summary *summary, const pmjit_draws *draws)
+{
+    static void (*const checks[])(Text *, const Evidence *) = {
+        check_completeness, check_sufficiency, check_finiteness, check_divergences,
+        check_depth,        check_energy,      check_rhat,       check_ess};
+    for (size_t i = 0; i < sizeof checks / sizeof *checks; i++) {
+        Text text = {0};
+        text_add(&text, "warning: ");
+        size_t prefix_length = text.length;
+        checks[i](&text, &(Evidence){summary, draws});
+        if (!text.failed && text.length == prefix_length)
+            text_discard(&text);
+        else if (!text_list_take(&summary->warnings, &text))
+            return false;
+    }
+    return true;
+}
