@@ -32,7 +32,7 @@ typedef struct {
     Status (*run)(const Arguments *arguments);
 } Command;
 
-extern const Command check_command, eval_command, bench_command, explain_command;
+extern const Command check_command, sample_command, eval_command, bench_command, explain_command;
 
 /* Counts through the command's own options, then those that all share. Gives NULL past the last. */
 const Option *command_option(const Command *command, size_t index);
