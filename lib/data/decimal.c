@@ -2,8 +2,10 @@
  * modest exponent, which is nearly all data, are converted by exact integer arithmetic instead. */
 #include "lib/data/decimal.h"
 
+#include <endian.h>
 #include <math.h>
 #include <stdint.h>
+#include <string.h>
 
 #include "lib/base/memory.h"
 #include "lib/base/text.h"
@@ -21,8 +23,31 @@ static bool digit_at(const char *at, const char *end)
     return at < end && *at >= '0' && *at <= '9';
 }
 
+/* Loads eight bytes, the first lowest, and tells whether each is a digit. Adding 6 leaves a digit's high
+ * half at 3. */
+static bool eight_digits_at(const char *at, const char *end, uint64_t *bytes)
+{
+    if (end - at < 8)
+        return false;
+    memcpy(bytes, at, 8);
+    *bytes = le64toh(*bytes);
+    const uint64_t each = 0x0101010101010101;
+    return (*bytes & 0xF0 * each) == 0x30 * each && ((*bytes + 6 * each) & 0xF0 * each) == 0x30 * each;
+}
+
+/* Joins neighbours into numbers of two digits, then four, then eight. */
+static uint64_t value_of_eight_digits(uint64_t bytes)
+{
+    bytes &= 0x0F0F0F0F0F0F0F0F;
+    bytes = (10 * bytes + (bytes >> 8)) & 0x00FF00FF00FF00FF;
+    bytes = (100 * bytes + (bytes >> 16)) & 0x0000FFFF0000FFFF;
+    return (10000 * bytes + (bytes >> 32)) & 0xFFFFFFFF;
+}
+
 static const char *skip_digits(const char *at, const char *end)
 {
+    for (uint64_t bytes; eight_digits_at(at, end, &bytes);)
+        at += 8;
     while (digit_at(at, end))
         at++;
     return at;
@@ -90,6 +115,8 @@ static const char *take_digits(const char *at, const char *end, uint64_t *digits
         at++;
     const char *first = at;
     uint64_t taken = *digits;
+    for (uint64_t bytes; eight_digits_at(at, end, &bytes); at += 8)
+        taken = 100000000 * taken + value_of_eight_digits(bytes);
     for (; digit_at(at, end); at++)
         taken = 10 * taken + (uint64_t)(*at - '0');
     *digits = taken;

@@ -9,7 +9,7 @@
 #include <utf8proc.h>
 
 #include "lib/base/memory.h"
-#include "lib/data/files.h"
+#include "lib/pmjit_files.h"
 
 enum { SMALLEST_MAPPED = 16 << 20, READ_SIZE = 16 << 10 };
 
@@ -125,7 +125,7 @@ static bool read_whole(Input *input, int file, pmjit_error **error)
 
 bool input_from_file(Input *input, const char *path, pmjit_error **error)
 {
-    *input = (Input){.source.name = path};
+    *input = (Input){.source = {path, "", 0}};
     int file = open(path, O_RDONLY | O_CLOEXEC);
     if (file < 0)
         return refuse_file(path, errno, error);

@@ -3,7 +3,7 @@
 #include <string.h>
 #include <time.h>
 
-#include "lib/data/files.h"
+#include "lib/pmjit_files.h"
 
 /* The options that go to the library under the same name. */
 static const char *const compile_options[] = {"cpu", "vector-width", "disable"};

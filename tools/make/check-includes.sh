@@ -12,7 +12,7 @@ allow() {
     fi
 }
 
-allow lib 'lib/'
+allow lib 'lib/|pmjit[a-z_]*\.h'
 allow dsl 'dsl/|lib/'
 allow jit 'jit/|dsl/|lib/'
 allow sampler 'sampler/|lib/'

@@ -20,7 +20,7 @@ lint-layout: lint-packages
 	@shellcheck $(SHELL_FILES)
 
 # The examples include <pmjit.h>, as a host does.
-$(BUILD)/lint/%.ok: %.c .clang-tidy | lint-packages
+$(BUILD)/lint/%.ok: %.c .clang-tidy tests/.clang-tidy | lint-packages
 	@mkdir -p $(@D)
 	$(call step,lint) $(CC) $(LANGUAGE) -Ilib $(WARNINGS) -Werror -fsyntax-only -MMD -MP -MT $@ -MF $(@:.ok=.d) $<
 	@clang-tidy-19 --quiet $< -- $(LANGUAGE) -Ilib $(WARNINGS) -fno-caret-diagnostics
