@@ -12,7 +12,7 @@ static const uint64_t ZEROS = 0x3030303030303030; /* "00000000" */
 
 /* The eight digits of n < 10⁸, one to a byte. Each stage halves all the groups at once, and divides by
  * multiplying. */
-static uint64_t spread_digits(uint64_t n)
+static inline uint64_t spread_digits(uint64_t n)
 {
     uint64_t fours = n / 10000 | n % 10000 << 32;
     uint64_t high = fours * 10486 >> 20 & 0x0000007f0000007f;
@@ -73,6 +73,20 @@ static double power_of_ten(int exponent)
     return exponent < (int)(sizeof exact / sizeof *exact) ? exact[exponent] : pow(10, exponent);
 }
 
+/* Nine digits with no exponent. Whether a draw is below 1 is a coin toss, so this has no branches. */
+static char *write_plain(char *out, char first, uint64_t rest, int exponent)
+{
+    int is_below_one = exponent < 0, zeros = -exponent & -is_below_one, before_point = exponent + zeros;
+    put_digits(out, 0);
+    out[zeros + is_below_one] = first;
+    put_digits(out + zeros + is_below_one + 1, rest);
+    uint64_t fraction = rest >> 8 * before_point;
+    char *after_point = out + zeros + before_point + 2;
+    put_digits(after_point, fraction);
+    out[before_point + 1] = '.';
+    return after_point + significant_count(fraction) - (!fraction & !is_below_one);
+}
+
 /* For 10⁻²⁹⁰ ≤ size < 1,000. Scaling rounds once more than printf does, which can only decide a near tie. */
 static char *write_small(char *out, double size)
 {
@@ -84,19 +98,9 @@ static char *write_small(char *out, double size)
     char first = (char)('0' + nine / 100000000);
     uint64_t rest = spread_digits(nine % 100000000);
 
-    if (exponent < 0 && exponent >= -4) {
-        put_digits(out, 0);
-        out[1] = '.';
-        out += 1 - exponent;
-        *out++ = first;
-        put_digits(out, rest);
-        return out + significant_count(rest);
-    }
+    if (exponent >= -4)
+        return write_plain(out, first, rest, exponent);
     *out++ = first;
-    if (exponent >= 0) {
-        put_digits(out, rest);
-        return write_fraction(out + exponent, rest >> 8 * exponent);
-    }
     out = write_fraction(out, rest);
     *out++ = 'e';
     *out++ = '-';

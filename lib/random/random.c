@@ -3,7 +3,6 @@
  * (Marsaglia and Tsang 2000). */
 #include <Random123/philox.h>
 #include <math.h>
-#include <string.h>
 
 #include "lib/base/error.h"
 #include "lib/base/memory.h"
@@ -62,7 +61,10 @@ __attribute__((noinline)) static void refill(pmjit_random *random)
     uint64_t first = random->used;
     for (uint64_t i = 0; i < BUFFER_WORDS; i += BLOCK_WORDS) {
         philox4x64_ctr_t block = philox4x64((philox4x64_ctr_t){{(first + i) / BLOCK_WORDS}}, key);
-        memcpy(&random->buffer[i], block.v, sizeof block.v);
+        /* Word by word: memcpy would go through the stack, and stall. */
+#pragma GCC unroll 4
+        for (size_t j = 0; j < BLOCK_WORDS; j++)
+            random->buffer[i + j] = block.v[j];
     }
 }
 

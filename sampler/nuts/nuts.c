@@ -172,7 +172,7 @@ static bool add_plan(pmjit_sampler *sampler, const pmjit_nuts *nuts, pmjit_error
     plan->max_depth = nuts->max_depth;
     plan->first_step_size = nuts->step_size > 0 ? nuts->step_size : 1;
     if (nuts->step_size == 0)
-        stages_add_search(&plan->stages);
+        stages_add_search(&plan->stages, nuts->warmup);
     stages_add_windowed(&plan->stages, nuts->warmup, nuts->metric, nuts->target_acceptance);
     pmjit_sampler_set_settings(sampler, plan, mem_free);
     pmjit_sampler_set_warmup(sampler, nuts->warmup);

@@ -14,9 +14,13 @@ static void add(Stages *stages, Stage stage)
     stages->items[stages->count++] = stage;
 }
 
-void stages_add_search(Stages *stages)
+void stages_add_search(Stages *stages, size_t tuning_draws)
 {
-    add(stages, (Stage){.kind = STAGE_SEARCH, .search = search_defaults});
+    Stage stage = {.kind = STAGE_SEARCH, .search = search_defaults};
+    /* One step may do well at a size at which many steps diverge, and little tuning cannot mend that. */
+    if (tuning_draws < FIRST_WINDOW)
+        stage.search.share = 0.25;
+    add(stages, stage);
 }
 
 static Stage step_size_stage(size_t draws, double target_acceptance)
@@ -59,7 +63,7 @@ void stages_add_windowed(Stages *stages, size_t draws, pmjit_metric metric, doub
     }
     /* The first metric may change the right step size by more than a short closing stage could follow. */
     if (is_short)
-        stages_add_search(stages);
+        stages_add_search(stages, closing);
     add(stages, step_size_stage(closing, target_acceptance));
 }
 

@@ -31,7 +31,8 @@ typedef struct {
     size_t count;
 } Stages;
 
-void stages_add_search(Stages *stages);
+/* A search that suits the number of tuning draws to follow. */
+void stages_add_search(Stages *stages, size_t tuning_draws);
 
 /* Adds the tuning stages of the `windowed` list, `draws` in all: some for the step size, metric windows that
  * double, and some for the step size again. At 900 draws those are 75, five windows from 25, and 50. */

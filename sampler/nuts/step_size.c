@@ -8,7 +8,7 @@
 static const double MAX_LOG_STEP_SIZE = 300;
 
 const SearchSettings search_defaults = {
-    .lowest = 0.25, .highest = 0.75, .factor = 2, .max_brackets = 400, .max_bisections = 50};
+    .lowest = 0.25, .highest = 0.75, .factor = 2, .max_brackets = 400, .max_bisections = 50, .share = 1};
 
 const AveragingSettings averaging_defaults = {
     .target = 0.8, .shrinkage = 0.05, .decay = 0.75, .delay = 10, .aim = 10};
@@ -36,8 +36,8 @@ static double bisect(const SearchSettings *settings, StepTrial trial, void *cont
     return small;
 }
 
-bool step_size_search(const SearchSettings *settings, StepTrial trial, void *context, double *step_size,
-                      pmjit_error **error)
+static bool find(const SearchSettings *settings, StepTrial trial, void *context, double *step_size,
+                 pmjit_error **error)
 {
     double size = *step_size;
     Verdict first = judge(settings, trial(context, size));
@@ -63,6 +63,15 @@ bool step_size_search(const SearchSettings *settings, StepTrial trial, void *con
         "even a step of size %.0e is rejected, so the density is discontinuous or extremely steep "
         "where the chain starts; rescale the data and parameters, or give other initial values",
         size);
+}
+
+bool step_size_search(const SearchSettings *settings, StepTrial trial, void *context, double *step_size,
+                      pmjit_error **error)
+{
+    if (!find(settings, trial, context, step_size, error))
+        return false;
+    *step_size *= settings->share;
+    return true;
 }
 
 DualAveraging averaging_start(const AveragingSettings *settings, double step_size)

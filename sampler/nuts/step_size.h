@@ -9,6 +9,7 @@ typedef struct {
     double lowest, highest; /* the acceptance of one step that will do */
     double factor;
     int max_brackets, max_bisections;
+    double share; /* of the size that is found, to take */
 } SearchSettings;
 
 extern const SearchSettings search_defaults;

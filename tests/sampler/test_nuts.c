@@ -1,0 +1,229 @@
+/* NUTS on densities whose answers are known. */
+#include "lib/base/memory.h"
+#include "tests/sampler/targets.h"
+
+static const pmjit_metric metrics[] = {PMJIT_METRIC_DIAGONAL, PMJIT_METRIC_DENSE};
+
+START_TEST(normals_of_every_length_around_the_vector_width)
+{
+    Normals normals = {
+        .dimension = 1 + (size_t)_i / 2, .mean = 3, .scale = 0.5, .growth = 2, .correlation = 0.5};
+    Fit fit = fit_new(normals_density(&normals));
+    pmjit_nuts_set_metric(fit.nuts, metrics[_i % 2], NULL);
+    fit_run(&fit);
+    assert_normals(fit.summary, &normals);
+    ck_assert_uint_eq(pmjit_summary_warning_count(fit.summary), 0);
+    fit_free(&fit);
+}
+END_TEST
+
+/* A slip in the tree's weights shows as a bias of a percent or so, which only a long run can see. */
+START_TEST(a_long_run_with_coarse_steps_has_no_bias)
+{
+    Normals normals = {.dimension = 2, .scale = 1, .growth = 1, .correlation = 0.7};
+    Fit fit = fit_new(normals_density(&normals));
+    pmjit_nuts_set_metric(fit.nuts, metrics[_i], NULL);
+    pmjit_nuts_set_target_acceptance(fit.nuts, 0.55, NULL);
+    pmjit_run_set_draws(fit.run, 100000, NULL);
+    fit_run(&fit);
+    assert_normals(fit.summary, &normals);
+    assert_moments(fit.summary, 0, -1, 1); /* minus the log density is exponential */
+    ck_assert_double_eq_tol(spread_of(fit.draws, "energy__").mean, 2, 0.02);
+    fit_free(&fit);
+}
+END_TEST
+
+START_TEST(scales_that_differ_by_a_million_are_learnt)
+{
+    Normals normals = {.dimension = 4, .scale = 1e-4, .growth = 100};
+    Fit fit = fit_new(normals_density(&normals));
+    pmjit_nuts_set_metric(fit.nuts, metrics[_i], NULL);
+    fit_run(&fit);
+    assert_normals(fit.summary, &normals);
+    ck_assert_double_lt(spread_of(fit.draws, "n_leapfrog__").mean, 10);
+    fit_free(&fit);
+}
+END_TEST
+
+START_TEST(the_dense_metric_undoes_strong_correlation)
+{
+    Normals normals = {.dimension = 6, .scale = 1, .growth = 3, .correlation = 0.99};
+    double steps[2];
+    for (int i = 0; i < 2; i++) {
+        Fit fit = fit_new(normals_density(&normals));
+        pmjit_nuts_set_metric(fit.nuts, metrics[i], NULL);
+        fit_run(&fit);
+        assert_normals(fit.summary, &normals);
+        steps[i] = spread_of(fit.draws, "n_leapfrog__").mean;
+        fit_free(&fit);
+    }
+    ck_assert_double_lt(steps[1], steps[0] / 3);
+}
+END_TEST
+
+START_TEST(a_thousand_dimensions)
+{
+    Normals normals = STANDARD_NORMALS(1000);
+    Fit fit = fit_new(normals_density(&normals));
+    pmjit_nuts_set_warmup(fit.nuts, 200, NULL);
+    pmjit_run_set_chains(fit.run, 2, NULL);
+    fit_run(&fit);
+    assert_moments(fit.summary, 0, -500, sqrt(500));
+    assert_moments(fit.summary, 1000, 0, 1);
+    fit_free(&fit);
+}
+END_TEST
+
+/* Student's t with 3 degrees of freedom. */
+static double student_gradient(void *local, const double *u, double *gradient)
+{
+    (void)local;
+    gradient[0] = -4 * u[0] / (3 + u[0] * u[0]);
+    return -2 * log1p(u[0] * u[0] / 3);
+}
+
+START_TEST(heavy_tails_have_the_right_quantiles)
+{
+    Fit fit = fit_new(density_of(1, student_gradient, NULL));
+    pmjit_run_set_draws(fit.run, 25000, NULL);
+    fit_run(&fit);
+    ck_assert_double_eq_tol(pmjit_summary_figure(fit.summary, 1, PMJIT_FIGURE_Q75), 0.7649, 0.03);
+    ck_assert_double_eq_tol(pmjit_summary_figure(fit.summary, 1, PMJIT_FIGURE_Q2_5), -3.1824, 0.2);
+    fit_free(&fit);
+}
+END_TEST
+
+/* An orbit takes 2π / step size steps. Where that is near a power of two, a test across whole subtrees
+ * alone misses the turn, and the trajectory goes round many times. */
+START_TEST(no_step_size_makes_trajectories_go_round_and_round)
+{
+    Normals normals = STANDARD_NORMALS(100);
+    for (int i = 0; i < 80; i++) {
+        double step_size = 0.08 * pow(1.03, i);
+        Fit fit = fit_new(normals_density(&normals));
+        pmjit_nuts_set_warmup(fit.nuts, 0, NULL);
+        pmjit_nuts_set_step_size(fit.nuts, step_size, NULL);
+        pmjit_run_set_chains(fit.run, 1, NULL);
+        pmjit_run_set_draws(fit.run, 100, NULL);
+        fit_run(&fit);
+        ck_assert_double_eq(spread_of(fit.draws, "stepsize__").most, step_size);
+        ck_assert_double_lt(spread_of(fit.draws, "n_leapfrog__").most * step_size, 4 * M_PI);
+        fit_free(&fit);
+    }
+}
+END_TEST
+
+START_TEST(short_warm_ups_work)
+{
+    Normals normals = {.dimension = 5, .scale = 0.5, .growth = 1.5};
+    Fit fit = fit_new(normals_density(&normals));
+    pmjit_nuts_set_warmup(fit.nuts, (size_t[]){0, 1, 2, 20, 49, 50, 100, 150}[_i / 2], NULL);
+    pmjit_nuts_set_metric(fit.nuts, metrics[_i % 2], NULL);
+    fit_run(&fit);
+    assert_normals(fit.summary, &normals);
+    ck_assert_double_eq(spread_of(fit.draws, "divergent__").most, 0);
+    fit_free(&fit);
+}
+END_TEST
+
+START_TEST(a_higher_target_gives_a_higher_acceptance)
+{
+    Normals normals = STANDARD_NORMALS(50);
+    Fit fit = fit_new(normals_density(&normals));
+    pmjit_nuts_set_target_acceptance(fit.nuts, 0.97, NULL);
+    fit_run(&fit);
+    ck_assert_double_eq_tol(spread_of(fit.draws, "accept_stat__").mean, 0.97, 0.015);
+    fit_free(&fit);
+}
+END_TEST
+
+/* A standard normal in two dimensions, but for a value or a gradient that is NaN where u[0] > 1. */
+static double walled_gradient(void *spoils_value, const double *u, double *gradient)
+{
+    double poison = u[0] > 1 ? NAN : 0;
+    gradient[0] = -u[0];
+    gradient[1] = -u[1] + (*(bool *)spoils_value ? 0 : poison);
+    return -0.5 * (u[0] * u[0] + u[1] * u[1]) + (*(bool *)spoils_value ? poison : 0);
+}
+
+START_TEST(a_nan_reaches_neither_the_step_size_nor_the_metric)
+{
+    bool spoils_value = _i / 2;
+    Fit fit = fit_new(density_of(2, walled_gradient, &spoils_value));
+    pmjit_nuts_set_metric(fit.nuts, metrics[_i % 2], NULL);
+    fit_run(&fit);
+    assert_moments(fit.summary, 1, -0.28760, 0.79353); /* of a normal cut off at 1 */
+    assert_moments(fit.summary, 2, 0, 1);
+    ck_assert_double_gt(spread_of(fit.draws, "divergent__").mean, 0.05);
+    ck_assert_double_gt(spread_of(fit.draws, "stepsize__").least, 0.05);
+    ck_assert(isfinite(spread_of(fit.draws, "accept_stat__").mean + spread_of(fit.draws, "energy__").mean));
+    fit_free(&fit);
+}
+END_TEST
+
+static double flat_gradient(void *local, const double *u, double *gradient)
+{
+    (void)local;
+    (void)u;
+    return gradient[0] = 0;
+}
+
+START_TEST(a_flat_density_is_called_improper)
+{
+    Fit fit = fit_new(density_of(1, flat_gradient, NULL));
+    fit_must_fail(&fit, PMJIT_ERROR_RUN, "improper");
+}
+END_TEST
+
+START_TEST(a_step_allocates_nothing)
+{
+    Normals normals = STANDARD_NORMALS(7);
+    Fit fit = fit_new(normals_density(&normals));
+    pmjit_nuts_set_metric(fit.nuts, metrics[_i], NULL);
+    fit.sampler = pmjit_nuts_sampler(fit.nuts, NULL);
+    pmjit_chain *chain = pmjit_chain_new(fit.sampler, fit.density, 1, 1, NULL, NULL);
+    long before = mem_allocation_count();
+    for (int i = 0; i < 1000; i++)
+        ck_assert(pmjit_chain_step(chain, NULL));
+    ck_assert_int_eq(mem_allocation_count(), before);
+    pmjit_chain_free(chain);
+    fit_free(&fit);
+}
+END_TEST
+
+START_TEST(settings_out_of_range_are_refused)
+{
+    pmjit_nuts *nuts = pmjit_nuts_new(NULL);
+    ck_assert(!pmjit_nuts_set_target_acceptance(nuts, 1, NULL));
+    ck_assert(!pmjit_nuts_set_target_acceptance(nuts, NAN, NULL));
+    ck_assert(!pmjit_nuts_set_step_size(nuts, 0, NULL));
+    ck_assert(!pmjit_nuts_set_warmup(nuts, SIZE_MAX, NULL));
+    ck_assert(!pmjit_nuts_set_metric(nuts, (pmjit_metric)0, NULL));
+    pmjit_error *error = NULL;
+    ck_assert(!pmjit_nuts_set_max_depth(nuts, 21, &error));
+    ck_assert_str_eq(pmjit_error_message(error), "error: the maximum depth must be from 1 to 20, not 21");
+    pmjit_error_free(error);
+    pmjit_nuts_free(nuts);
+}
+END_TEST
+
+Suite *test_suite(void)
+{
+    TCase *tests = tcase_create("nuts");
+    tcase_add_loop_test(tests, normals_of_every_length_around_the_vector_width, 0, 2 * 9);
+    tcase_add_loop_test(tests, a_long_run_with_coarse_steps_has_no_bias, 0, 2);
+    tcase_add_loop_test(tests, scales_that_differ_by_a_million_are_learnt, 0, 2);
+    tcase_add_test(tests, the_dense_metric_undoes_strong_correlation);
+    tcase_add_test(tests, a_thousand_dimensions);
+    tcase_add_test(tests, heavy_tails_have_the_right_quantiles);
+    tcase_add_test(tests, no_step_size_makes_trajectories_go_round_and_round);
+    tcase_add_loop_test(tests, short_warm_ups_work, 0, 2 * 8);
+    tcase_add_test(tests, a_higher_target_gives_a_higher_acceptance);
+    tcase_add_loop_test(tests, a_nan_reaches_neither_the_step_size_nor_the_metric, 0, 4);
+    tcase_add_test(tests, a_flat_density_is_called_improper);
+    tcase_add_loop_test(tests, a_step_allocates_nothing, 0, 2);
+    tcase_add_test(tests, settings_out_of_range_are_refused);
+    Suite *suite = suite_create("nuts");
+    suite_add_tcase(suite, tests);
+    return suite;
+}
