@@ -63,6 +63,9 @@ PMJIT_API pmjit_data *pmjit_data_from_json(const char *json, pmjit_error **error
  * A name that is already there with another value is an error. On failure `data` is unchanged. */
 PMJIT_API bool pmjit_data_add_json(pmjit_data *data, const char *json, size_t size, const char *source_name,
                                    pmjit_error **error);
+
+/* The same from a file. A large one is never held in memory whole, and must not shrink during the call. */
+PMJIT_API bool pmjit_data_add_file(pmjit_data *data, const char *path, pmjit_error **error);
 PMJIT_API void pmjit_data_free(pmjit_data *data);
 
 /* ---- Options of compilation ---- */
@@ -84,6 +87,10 @@ PMJIT_API void pmjit_options_free(pmjit_options *options);
 
 typedef struct pmjit_model pmjit_model;
 typedef struct pmjit_workspace pmjit_workspace;
+
+/* Reads a text file, such as a model, that is in UTF-8 or UTF-16. The result is UTF-8 with no byte-order
+ * mark, and its lines end in "\n". Release it with pmjit_text_free. */
+PMJIT_API char *pmjit_text_from_file(const char *path, pmjit_error **error);
 
 /* Compiles model text against `data`. `data` and `options` may be NULL. The model keeps what it needs,
  * so the caller may free all three at once. A model never changes, and threads may share it. */

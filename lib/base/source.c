@@ -70,8 +70,10 @@ void span_report(Text *out, Span span, const char *severity, const char *message
     const char *text = span.source->text;
     if (span.start > span.source->size)
         span.start = span.source->size;
+    /* A byte-order mark takes no column in an editor. */
+    size_t text_start = span.start >= 3 && memcmp(text, "\xEF\xBB\xBF", 3) == 0 ? 3 : 0;
     size_t line_start = span.start, column = 1;
-    while (line_start > 0 && text[line_start - 1] != '\n')
+    while (line_start > text_start && text[line_start - 1] != '\n')
         column += !continues_character(text[--line_start]);
 
     size_t headline = strcspn(message, "\n");

@@ -9,7 +9,6 @@
 #include <utf8proc.h>
 
 #include "lib/base/memory.h"
-#include "lib/pmjit_files.h"
 
 enum { SMALLEST_MAPPED = 16 << 20, READ_SIZE = 16 << 10 };
 

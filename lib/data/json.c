@@ -11,7 +11,6 @@
 #include "lib/data/decimal.h"
 #include "lib/data/input.h"
 #include "lib/data/json_faults.h"
-#include "lib/pmjit_files.h"
 
 enum { MOST_NESTING = 64, RELEASE_STEP = 4 << 20, LONGEST_QUOTED = 24 };
 

@@ -3,8 +3,6 @@
 #include <string.h>
 #include <time.h>
 
-#include "lib/pmjit_files.h"
-
 /* The options that go to the library under the same name. */
 static const char *const compile_options[] = {"cpu", "vector-width", "disable"};
 

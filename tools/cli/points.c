@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "lib/pmjit_files.h"
 #include "tools/cli/suggest.h"
 #include "tools/cli/variables.h"
 

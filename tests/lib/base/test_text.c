@@ -27,6 +27,7 @@ START_TEST(the_caret_goes_by_display_width)
                   "help: define it");
     expect_report("x = (1,\n 2)", "(1,\n 2)", "two lines",
                   "m.pmj:1:5: error: two lines\n    x = (1,\n        ^^^");
+    expect_report("\uFEFFx y", "y", "marked", "m.pmj:1:3: error: marked\n    x y\n      ^");
     expect_report("x =", "", "at the end", "m.pmj:1:4: error: at the end\n    x =\n       ^");
 }
 END_TEST

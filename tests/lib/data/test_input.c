@@ -3,7 +3,6 @@
 
 #include "lib/base/memory.h"
 #include "lib/data/data.h"
-#include "lib/pmjit_files.h"
 #include "tests/support/run.h"
 
 static const char clean[] = "{\n  \"σ\U0001D465\": [1.5,\n 2]\n}\n";
