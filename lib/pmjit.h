@@ -49,6 +49,9 @@ PMJIT_API const char *pmjit_error_message(const pmjit_error *error);
 PMJIT_API pmjit_error_kind pmjit_error_kind_of(const pmjit_error *error);
 PMJIT_API void pmjit_error_free(pmjit_error *error);
 
+/* For a host's callbacks: makes *error say `message`, unless `error` is NULL. Returns false. */
+PMJIT_API bool pmjit_fail(pmjit_error **error, pmjit_error_kind kind, const char *message);
+
 /* ---- Data ---- */
 
 typedef struct pmjit_data pmjit_data;

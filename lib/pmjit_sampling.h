@@ -11,9 +11,6 @@
 extern "C" {
 #endif
 
-/* For a host's callbacks: makes *error say `message`, unless `error` is NULL. Returns false. */
-PMJIT_API bool pmjit_fail(pmjit_error **error, pmjit_error_kind kind, const char *message);
-
 /* Releases something that a host handed over. Wherever one is asked for, it may be NULL. */
 typedef void (*pmjit_release_fn)(void *object);
 

@@ -11,50 +11,42 @@ static const double START_RADIUS = 2;
 
 /* ---- Finding a start ---- */
 
-static size_t first_not_finite(const double *values, size_t count)
-{
-    size_t i = 0;
-    while (i < count && isfinite(values[i]))
-        i++;
-    return i;
-}
-
-/* Returns false, with the reason in `fault`, if the sampler could not start at the chain's position. */
-static bool is_usable(pmjit_chain *chain, Text *fault)
+/* Fails, with what can be seen from outside the density, if the sampler could not start here. */
+static bool check_position(pmjit_chain *chain, pmjit_error **error)
 {
     size_t dimension = chain->density->dimension;
     bool needs_gradient = chain->sampler->order > 0;
     double value = needs_gradient ? pmjit_chain_gradient(chain, chain->position, chain->spare_gradient)
                                   : pmjit_chain_logdensity(chain, chain->position);
-    if (!isfinite(value)) {
-        text_format(fault, "the log density is %s", number_text(value).text);
-        return false;
+    if (!isfinite(value))
+        return error_set(error, PMJIT_ERROR_RUN, "the log density is %s", number_text(value).text);
+    for (size_t i = 0; needs_gradient && i < dimension; i++) {
+        if (!isfinite(chain->spare_gradient[i]))
+            return error_set(error, PMJIT_ERROR_RUN, "element %zu of the gradient is %s", i + 1,
+                             number_text(chain->spare_gradient[i]).text);
     }
-    size_t bad = needs_gradient ? first_not_finite(chain->spare_gradient, dimension) : dimension;
-    if (bad < dimension)
-        text_format(fault, "element %zu of the gradient is %s", bad + 1,
-                    number_text(chain->spare_gradient[bad]).text);
-    return bad == dimension;
+    return true;
 }
 
-/* The density's own reason, if it has one, is better than what can be seen from outside. */
-static bool refuse_start(pmjit_chain *chain, bool is_random, Text *fault, pmjit_error **error)
+/* The density's own reason, if it has one, replaces `cause`. */
+static bool refuse_start(pmjit_chain *chain, bool is_random, pmjit_error *cause, pmjit_error **error)
 {
-    char *reason = text_finish(fault);
-    pmjit_density_diagnose_fn diagnose = chain->density->diagnose;
-    if (!reason)
-        error_out_of_memory(error);
-    else if (diagnose && !diagnose(chain->local, chain->position, error))
-        ;
-    else if (is_random)
-        error_set(error, PMJIT_ERROR_RUN,
-                  "chain %zu could not start at any of %d random points; at the last, %s", chain->number,
-                  START_ATTEMPTS, reason);
+    pmjit_error *reason = NULL;
+    if (chain->density->diagnose && !chain->density->diagnose(chain->local, chain->position, &reason) &&
+        reason) {
+        pmjit_error_free(cause);
+        cause = reason;
+    }
+    if (is_random)
+        error_add_note(&cause,
+                       "chain %zu could not start: this is the last of %d random points that failed.\n"
+                       "  Check that each parameter's type keeps it where the model is defined, or give "
+                       "initial values.",
+                       chain->number, START_ATTEMPTS);
     else
-        error_set(error, PMJIT_ERROR_RUN, "chain %zu cannot start at its initial values, where %s",
-                  chain->number, reason);
-    mem_free(reason);
-    return false;
+        error_add_note(&cause, "chain %zu could not start at the initial values that it was given",
+                       chain->number);
+    return error_forward(error, cause);
 }
 
 /* Returns whether any element was left to chance. */
@@ -80,12 +72,12 @@ static bool find_start(pmjit_chain *chain, const double *start, pmjit_error **er
     }
     for (int attempt = 1;; attempt++) {
         bool is_random = propose_start(chain, start);
-        Text fault = {0};
-        if (is_usable(chain, &fault))
+        bool is_last = !is_random || attempt == START_ATTEMPTS;
+        pmjit_error *cause = NULL;
+        if (check_position(chain, is_last ? &cause : NULL))
             return true;
-        if (!is_random || attempt == START_ATTEMPTS)
-            return refuse_start(chain, is_random, &fault, error);
-        text_discard(&fault);
+        if (is_last)
+            return refuse_start(chain, is_random, cause, error);
     }
 }
 

@@ -4,11 +4,6 @@
 #include "lib/base/memory.h"
 #include "sampler/sampler.h"
 
-bool pmjit_fail(pmjit_error **error, pmjit_error_kind kind, const char *message)
-{
-    return error_set(error, kind, "%s", message);
-}
-
 pmjit_density *pmjit_density_new(const char *name, size_t dimension, void *context, pmjit_error **error)
 {
     if (!column_name_check(name, error))
@@ -89,12 +84,11 @@ int pmjit_density_order(const pmjit_density *density)
 
 bool density_check(const pmjit_density *density, const pmjit_sampler *sampler, pmjit_error **error)
 {
-    static const char *const offers[] = {"a value", "a gradient", "a Hessian"};
-    int order = pmjit_density_order(density);
-    if (order < sampler->order)
+    static const char *const needs[] = {"a value", "a gradient", "a gradient and a Hessian"};
+    if (pmjit_density_order(density) < sampler->order)
         return error_set(error, PMJIT_ERROR_ARGUMENT,
                          "the sampler `%s` needs %s, which the density `%s` lacks", sampler->name,
-                         offers[order < 0 ? sampler->order : order + 1], density->name);
+                         needs[sampler->order], density->name);
 
     size_t cells = density->variables.names.count;
     if (density->constrain && cells == 0)

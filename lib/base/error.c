@@ -62,6 +62,28 @@ bool error_out_of_memory(pmjit_error **error)
     return error_forward(error, &out_of_memory);
 }
 
+void error_add_note(pmjit_error **error, const char *format, ...)
+{
+    if (!error || !*error || *error == &out_of_memory)
+        return;
+    Text text = {0};
+    text_format(&text, "%s\nnote: ", (*error)->message);
+    va_list values;
+    va_start(values, format);
+    text_vformat(&text, format, values);
+    va_end(values);
+    char *message = text_finish(&text);
+    if (message) {
+        mem_free((*error)->message);
+        (*error)->message = message;
+    }
+}
+
+bool pmjit_fail(pmjit_error **error, pmjit_error_kind kind, const char *message)
+{
+    return error_set(error, kind, "%s", message);
+}
+
 const char *pmjit_error_message(const pmjit_error *error)
 {
     return error->message;

@@ -15,6 +15,9 @@ bool error_set_at(pmjit_error **error, pmjit_error_kind kind, Span span, const c
     PRINTF_LIKE(4, 5);
 bool error_out_of_memory(pmjit_error **error);
 
+/* Adds a line "note: …" to the error that *error already holds. If memory runs out, it stays as it was. */
+void error_add_note(pmjit_error **error, const char *format, ...) PRINTF_LIKE(2, 3);
+
 /* Passes `cause` on to the caller, or frees it. */
 bool error_forward(pmjit_error **error, pmjit_error *cause);
 

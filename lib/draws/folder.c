@@ -1,5 +1,6 @@
 #include "lib/draws/folder.h"
 
+#include <assert.h>
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -78,11 +79,11 @@ static bool check_unused(DIR *listing, const char *folder, pmjit_error **error)
     return true;
 }
 
-static bool make_empty_files(DIR *listing, const char *folder, size_t first, size_t count,
+static bool make_empty_files(int descriptor, const char *folder, size_t first, size_t count,
                              pmjit_error **error)
 {
     for (size_t i = 0; i < count; i++) {
-        int file = openat(dirfd(listing), file_name(first + i, ".csv").text,
+        int file = openat(descriptor, file_name(first + i, ".csv").text,
                           O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
         if (file < 0) {
             folder_error(error, "write draws in", folder, errno);
@@ -101,7 +102,10 @@ bool folder_claim(const char *folder, size_t first, size_t count, pmjit_error **
     DIR *listing = opendir(folder);
     if (!listing)
         return folder_error(error, "write draws in", folder, errno);
-    bool ok = check_unused(listing, folder, error) && make_empty_files(listing, folder, first, count, error);
+    int descriptor = dirfd(listing);
+    assert(descriptor >= 0);
+    bool ok =
+        check_unused(listing, folder, error) && make_empty_files(descriptor, folder, first, count, error);
     closedir(listing);
     return ok;
 }

@@ -18,6 +18,7 @@ typedef struct {
 
     Stretch whole; /* forwards in time */
     double weight, log_offset;
+    Stretch waiting[TREE_DEPTH_LIMIT]; /* subtrees of the extension, by depth */
 } Trajectory;
 
 /* The new half of a trajectory. */
@@ -73,7 +74,7 @@ static bool extend(Trajectory *trajectory, Extension *extension, int from, bool 
 {
     const TreeDynamics *dynamics = trajectory->dynamics;
     TreeResult *result = &trajectory->result;
-    Stretch waiting[TREE_DEPTH_LIMIT];
+    Stretch *waiting = trajectory->waiting;
     SlotSet in_use = ends_of(trajectory->whole) | slot(result->point), held = 0;
     *extension = (Extension){.chosen = from};
 

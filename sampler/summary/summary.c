@@ -82,7 +82,7 @@ static size_t column_of_row(const pmjit_draws *draws, size_t row)
 static void summarise_batch(Job *job, size_t first, ColumnScratch *scratch, double *columns, size_t stride)
 {
     size_t left = job->summary->names.count - first, size = left < BATCH ? left : BATCH;
-    size_t sources[BATCH], count = job->plan.count;
+    size_t sources[BATCH] = {0}, count = job->plan.count;
     for (size_t j = 0; j < size; j++)
         sources[j] = column_of_row(job->draws, first + j);
     for (size_t i = 0; i < count; i++) {

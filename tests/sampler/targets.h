@@ -7,9 +7,7 @@
 #include <string.h>
 
 #include "lib/pmjit_sampling.h"
-#include "tests/support/suite.h"
-
-#define ASSERT_CONTAINS(text, part) ck_assert_msg(strstr(text, part), "`%s` lacks `%s`", text, part)
+#include "tests/support/run.h"
 
 /* Normals with mean `mean` and sd `scale` × growth^i, where neighbours have the given correlation. */
 typedef struct {

@@ -1,5 +1,4 @@
 /* The files that a run writes, and what happens when it cannot write them or runs out of memory. */
-#include <ftw.h>
 #include <jansson.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -10,40 +9,6 @@
 #include "tests/sampler/targets.h"
 
 static Normals normals = {.dimension = 7, .scale = 1e-3, .growth = 10};
-static char folder[64], *former_folder;
-
-/* Each test runs in an empty folder of its own. */
-static void set_up(void)
-{
-    former_folder = getcwd(NULL, 0);
-    snprintf(folder, sizeof folder, "%s", "/tmp/pmjit-files-XXXXXX");
-    ck_assert(mkdtemp(folder) && chdir(folder) == 0);
-}
-
-static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place)
-{
-    (void)status;
-    (void)kind;
-    (void)place;
-    return remove(path);
-}
-
-static void tear_down(void)
-{
-    ck_assert(chdir(former_folder) == 0 && nftw(folder, remove_entry, 8, FTW_DEPTH | FTW_PHYS) == 0);
-    free(former_folder);
-}
-
-static char *read_file(const char *path)
-{
-    FILE *file = fopen(path, "r");
-    ck_assert_msg(file, "no file %s", path);
-    char *text = NULL;
-    size_t capacity = 0;
-    ck_assert_int_gt(getdelim(&text, &capacity, '\0', file), 0);
-    fclose(file);
-    return text;
-}
 
 static Fit fit_into(const char *path)
 {
@@ -69,7 +34,7 @@ START_TEST(columns_are_named_as_readers_expect)
     ASSERT_CONTAINS(text, "# max_depth = 10\n# metric = diag_e\n# id = 4\n# seed = 1\n");
     ck_assert_str_eq(pmjit_summary_name(fit.summary, 3), "L[2,1]");
     ck_assert_str_eq(pmjit_summary_name(fit.summary, 6), "Y₁[3,1]");
-    free(text);
+    mem_free(text);
     fit_free(&fit);
 }
 END_TEST
@@ -101,7 +66,7 @@ START_TEST(a_file_holds_its_chains_draws)
         }
     }
     ck_assert_uint_eq(rows, 1000);
-    free(text);
+    mem_free(text);
     fit_free(&fit);
 }
 END_TEST
@@ -152,8 +117,8 @@ START_TEST(an_earlier_run_is_refused_before_sampling_and_left_whole)
     char *after = read_file("fit/chain-7.csv");
     ck_assert(strcmp(before, after) == 0);
     ck_assert_int_ne(access("fit/chain-1.csv", F_OK), 0);
-    free(before);
-    free(after);
+    mem_free(before);
+    mem_free(after);
 }
 END_TEST
 
@@ -253,7 +218,7 @@ END_TEST
 Suite *test_suite(void)
 {
     TCase *tests = tcase_create("files");
-    tcase_add_checked_fixture(tests, set_up, tear_down);
+    tcase_add_checked_fixture(tests, scratch_enter, scratch_leave);
     tcase_add_test(tests, columns_are_named_as_readers_expect);
     tcase_add_test(tests, two_variables_of_one_name_are_refused);
     tcase_add_test(tests, a_file_holds_its_chains_draws);

@@ -238,7 +238,7 @@ START_TEST(a_failed_start_gives_the_densitys_own_reason)
 {
     Fit fit = fit_new(density_of(1, bounded_gradient, &(double){3}));
     pmjit_density_set_diagnose(fit.density, blame_the_bound);
-    fit_must_fail(&fit, PMJIT_ERROR_MODEL, "error: x is below its bound");
+    fit_must_fail(&fit, PMJIT_ERROR_MODEL, "error: x is below its bound\nnote: chain ");
 }
 END_TEST
 
