@@ -32,7 +32,7 @@ include $(CONFIG)
 endif
 
 PACKAGES := gcc g++ libc6-dev binutils lld pkgconf llvm-$(LLVM)-dev zlib1g-dev libzstd-dev \
-	libopenblas-serial-dev libsleef-dev libutf8proc-dev libjansson-dev librandom123-dev check
+	libopenblas-serial-dev libsleef-dev libutf8proc-dev libjansson-dev librandom123-dev libxxhash-dev check
 
 $(CONFIG): Makefile tools/make/configure.sh
 	@mkdir -p $(@D)
