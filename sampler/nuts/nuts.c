@@ -7,7 +7,7 @@
 #include "lib/base/memory.h"
 #include "sampler/nuts/warmup.h"
 
-enum { MAX_WARMUP = 1000000000 };
+enum { WINDOWED_WARMUP = 900, FISHER_WARMUP = 400, MAX_WARMUP = 1000000000 };
 
 /*    id          name */
 #define STATISTICS(X)              \
@@ -24,7 +24,9 @@ enum { MAX_WARMUP = 1000000000 };
 enum { STATISTIC_LOG_DENSITY, STATISTICS(AS_ENUM) };
 
 struct pmjit_nuts {
+    bool has_warmup;
     size_t warmup;
+    pmjit_adaptation adaptation; /* 0 if it was not chosen */
     pmjit_metric metric;
     double target_acceptance;
     int max_depth;
@@ -32,16 +34,19 @@ struct pmjit_nuts {
 };
 
 static const pmjit_nuts defaults = {
-    .warmup = 900, .metric = PMJIT_METRIC_DIAGONAL, .target_acceptance = 0.8, .max_depth = 10};
+    .metric = PMJIT_METRIC_DIAGONAL, .target_acceptance = 0.8, .max_depth = 10};
 
 /* What a sampler's chains share. */
 typedef struct {
     Stages stages;
+    size_t warmup; /* their draws */
     int max_depth;
     double first_step_size;
+    double jitter; /* each draw's step size is up to this share above or below the tuned one */
 } Plan;
 
 typedef struct {
+    double jitter;
     Warmup warmup;
     Integrator integrator;
 } State;
@@ -68,6 +73,7 @@ bool pmjit_nuts_set_warmup(pmjit_nuts *nuts, size_t draws, pmjit_error **error)
     if (draws > MAX_WARMUP)
         return error_set(error, PMJIT_ERROR_ARGUMENT, "warm-up can have at most %d draws, not %zu",
                          MAX_WARMUP, draws);
+    nuts->has_warmup = true;
     nuts->warmup = draws;
     return true;
 }
@@ -77,6 +83,14 @@ bool pmjit_nuts_set_metric(pmjit_nuts *nuts, pmjit_metric metric, pmjit_error **
     if (metric != PMJIT_METRIC_DIAGONAL && metric != PMJIT_METRIC_DENSE)
         return error_set(error, PMJIT_ERROR_ARGUMENT, "%d is not a kind of metric", (int)metric);
     nuts->metric = metric;
+    return true;
+}
+
+bool pmjit_nuts_set_adaptation(pmjit_nuts *nuts, pmjit_adaptation adaptation, pmjit_error **error)
+{
+    if (adaptation != PMJIT_ADAPTATION_WINDOWED && adaptation != PMJIT_ADAPTATION_FISHER)
+        return error_set(error, PMJIT_ERROR_ARGUMENT, "%d is not a kind of adaptation", (int)adaptation);
+    nuts->adaptation = adaptation;
     return true;
 }
 
@@ -124,8 +138,10 @@ static void *start(const void *settings, pmjit_chain *chain, const double *posit
     State *state = mem_aligned(1, sizeof *state);
     if (state &&
         warmup_init(&state->warmup, &plan->stages, pmjit_chain_dimension(chain), plan->first_step_size) &&
-        integrator_init(&state->integrator, chain, &state->warmup.metric, plan->max_depth, position))
+        integrator_init(&state->integrator, chain, &state->warmup.metric, plan->max_depth, position)) {
+        state->jitter = plan->jitter;
         return state;
+    }
     if (state)
         release_state(state);
     error_out_of_memory(error);
@@ -138,13 +154,16 @@ static bool step(void *object, pmjit_chain *chain, double *position, double *sta
     if (!warmup_prepare(&state->warmup, &state->integrator, error))
         return false;
     integrator_draw_momentum(&state->integrator);
-    TreeResult tree = integrator_move(&state->integrator, state->warmup.step_size);
+    double step_size = state->warmup.step_size;
+    if (state->jitter > 0)
+        step_size *= 1 + state->jitter * (2 * pmjit_random_uniform(pmjit_chain_random(chain)) - 1);
+    TreeResult tree = integrator_move(&state->integrator, step_size);
     const Point *draw = integrator_point(&state->integrator);
 
     memcpy(position, draw->position, pmjit_chain_dimension(chain) * sizeof *position);
     statistics[STATISTIC_LOG_DENSITY] = draw->log_density;
     statistics[STATISTIC_ACCEPTANCE] = tree.acceptance;
-    statistics[STATISTIC_STEP_SIZE] = state->warmup.step_size;
+    statistics[STATISTIC_STEP_SIZE] = step_size;
     statistics[STATISTIC_DEPTH] = tree.depth;
     statistics[STATISTIC_STEPS] = tree.steps;
     statistics[STATISTIC_DIVERGENT] = tree.ending == PMJIT_ENDING_DIVERGED;
@@ -164,18 +183,40 @@ static size_t tuning(const void *object, double *step_size, const double **inver
 
 /* ---- The sampler ---- */
 
+static void plan_windowed(Plan *plan, const pmjit_nuts *nuts)
+{
+    plan->warmup = nuts->has_warmup ? nuts->warmup : WINDOWED_WARMUP;
+    if (nuts->step_size > 0)
+        plan->first_step_size = nuts->step_size;
+    else
+        stages_add_search(&plan->stages, plan->warmup);
+    stages_add_windowed(&plan->stages, plan->warmup, nuts->metric, nuts->target_acceptance);
+}
+
+static void plan_fisher(Plan *plan, const pmjit_nuts *nuts)
+{
+    plan->warmup = nuts->has_warmup ? nuts->warmup : FISHER_WARMUP;
+    plan->jitter = 0.1;
+    stages_add_fisher(&plan->stages, plan->warmup, nuts->target_acceptance);
+}
+
 static bool add_plan(pmjit_sampler *sampler, const pmjit_nuts *nuts, pmjit_error **error)
 {
+    bool suits_fisher = nuts->metric == PMJIT_METRIC_DIAGONAL && nuts->step_size == 0;
+    if (nuts->adaptation == PMJIT_ADAPTATION_FISHER && !suits_fisher)
+        return error_set(error, PMJIT_ERROR_ARGUMENT, "%s needs the windowed adaptation, not fisher",
+                         nuts->step_size > 0 ? "a given step size" : "the dense metric");
     Plan *plan = mem_alloc(1, sizeof *plan);
     if (!plan)
         return error_out_of_memory(error);
     plan->max_depth = nuts->max_depth;
-    plan->first_step_size = nuts->step_size > 0 ? nuts->step_size : 1;
-    if (nuts->step_size == 0)
-        stages_add_search(&plan->stages, nuts->warmup);
-    stages_add_windowed(&plan->stages, nuts->warmup, nuts->metric, nuts->target_acceptance);
+    plan->first_step_size = 1;
+    if (nuts->adaptation == PMJIT_ADAPTATION_FISHER)
+        plan_fisher(plan, nuts);
+    else
+        plan_windowed(plan, nuts);
     pmjit_sampler_set_settings(sampler, plan, mem_free);
-    pmjit_sampler_set_warmup(sampler, nuts->warmup);
+    pmjit_sampler_set_warmup(sampler, plan->warmup);
     return true;
 }
 

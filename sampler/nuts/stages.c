@@ -36,7 +36,7 @@ static Stage step_size_stage(size_t draws, double target_acceptance)
 static Stage window(size_t draws, pmjit_metric metric, double target_acceptance)
 {
     Stage stage = step_size_stage(draws, target_acceptance);
-    stage.tuning.fits_metric = true;
+    stage.tuning.fit = FIT_AT_END;
     stage.tuning.metric = metric;
     stage.tuning.shrinkage = fmin(1, 5 / (double)draws);
     return stage;
@@ -65,6 +65,22 @@ void stages_add_windowed(Stages *stages, size_t draws, pmjit_metric metric, doub
     if (is_short)
         stages_add_search(stages, closing);
     add(stages, step_size_stage(closing, target_acceptance));
+}
+
+void stages_add_fisher(Stages *stages, size_t draws, double target_acceptance)
+{
+    Stage stage = step_size_stage(draws, target_acceptance);
+    if (draws >= FEWEST_FOR_METRIC) {
+        add(stages, (Stage){.kind = STAGE_GUESS_METRIC});
+        stage.tuning.fit = FIT_FISHER;
+        stage.tuning.metric = PMJIT_METRIC_DIAGONAL;
+        stage.tuning.schedule = (FisherSchedule){.early_end = draws * 3 / 10,
+                                                 .early_window = 10,
+                                                 .late_window = 80,
+                                                 .metric_end = draws * 85 / 100};
+    }
+    stages_add_search(stages, draws);
+    add(stages, stage);
 }
 
 pmjit_metric stages_richest_metric(const Stages *stages)

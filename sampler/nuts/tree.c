@@ -14,7 +14,7 @@ typedef struct {
     const TreeDynamics *dynamics;
     pmjit_random *random;
     TreeResult result;
-    double acceptance_sum;
+    double acceptance_sum, symmetric_sum;
 
     Stretch whole; /* forwards in time */
     double weight, log_offset;
@@ -58,7 +58,9 @@ static void weigh(Trajectory *trajectory, Extension *extension, int point, doubl
     }
     double weight = exp(log_weight - trajectory->log_offset);
     double ratio = trajectory->log_offset == 0 ? weight : exp(log_weight);
-    trajectory->acceptance_sum += ratio < 1 ? ratio : 1;
+    double acceptance = ratio < 1 ? ratio : 1;
+    trajectory->acceptance_sum += acceptance;
+    trajectory->symmetric_sum += 2 * acceptance / (1 + ratio);
 
     extension->weight += weight;
     if (extension->weight >= extension->next_choice) {
@@ -116,8 +118,10 @@ static bool double_once(Trajectory *trajectory)
         return false;
 
     result->depth++;
-    if (extension.weight > trajectory->weight * pmjit_random_uniform(trajectory->random))
+    if (extension.weight > trajectory->weight * pmjit_random_uniform(trajectory->random)) {
         result->point = extension.chosen;
+        result->has_moved = true;
+    }
     trajectory->weight += extension.weight;
 
     Stretch whole = {behind.first, extension.stretch.last, TRAJECTORY_SUM};
@@ -139,5 +143,6 @@ TreeResult tree_sample(const TreeDynamics *dynamics, int start, int max_depth, p
     while (is_growing && trajectory.result.depth < max_depth)
         is_growing = double_once(&trajectory);
     trajectory.result.acceptance = trajectory.acceptance_sum / trajectory.result.steps;
+    trajectory.result.symmetric_acceptance = trajectory.symmetric_sum / trajectory.result.steps;
     return trajectory.result;
 }

@@ -34,7 +34,10 @@ typedef struct {
     int point; /* the one chosen */
     int depth; /* doublings that were kept */
     int steps;
-    double acceptance; /* the mean over all steps */
+    bool has_moved;
+
+    /* Means over all steps, for a change Δ in log joint density, of min(1, exp Δ) and 2 / (1 + exp |Δ|). */
+    double acceptance, symmetric_acceptance;
     pmjit_ending ending;
 } TreeResult;
 

@@ -3,8 +3,6 @@
 #ifndef SAMPLER_NUTS_WARMUP_H
 #define SAMPLER_NUTS_WARMUP_H
 
-#include "sampler/nuts/integrator.h"
-#include "sampler/nuts/moments.h"
 #include "sampler/nuts/stages.h"
 
 typedef struct {
@@ -12,6 +10,9 @@ typedef struct {
     size_t stage, draws_in_stage;
     DualAveraging averaging;
     Moments moments;
+    Fisher fisher;
+    size_t refits; /* by `fisher`, in this stage */
+    bool is_search_due;
 
     /* What the next draw is to use. */
     double step_size;

@@ -2,14 +2,21 @@
 #include "lib/base/memory.h"
 #include "tests/sampler/targets.h"
 
-static const pmjit_metric metrics[] = {PMJIT_METRIC_DIAGONAL, PMJIT_METRIC_DENSE};
+enum { DIAGONAL, DENSE, FISHER, TUNINGS };
+
+static void choose_tuning(Fit *fit, int tuning)
+{
+    pmjit_nuts_set_metric(fit->nuts, tuning == DENSE ? PMJIT_METRIC_DENSE : PMJIT_METRIC_DIAGONAL, NULL);
+    pmjit_nuts_set_adaptation(fit->nuts,
+                              tuning == FISHER ? PMJIT_ADAPTATION_FISHER : PMJIT_ADAPTATION_WINDOWED, NULL);
+}
 
 START_TEST(normals_of_every_length_around_the_vector_width)
 {
     Normals normals = {
-        .dimension = 1 + (size_t)_i / 2, .mean = 3, .scale = 0.5, .growth = 2, .correlation = 0.5};
+        .dimension = 1 + (size_t)_i / TUNINGS, .mean = 3, .scale = 0.5, .growth = 2, .correlation = 0.5};
     Fit fit = fit_new(normals_density(&normals));
-    pmjit_nuts_set_metric(fit.nuts, metrics[_i % 2], NULL);
+    choose_tuning(&fit, _i % TUNINGS);
     fit_run(&fit);
     assert_normals(fit.summary, &normals);
     ck_assert_uint_eq(pmjit_summary_warning_count(fit.summary), 0);
@@ -22,7 +29,7 @@ START_TEST(a_long_run_with_coarse_steps_has_no_bias)
 {
     Normals normals = {.dimension = 2, .scale = 1, .growth = 1, .correlation = 0.7};
     Fit fit = fit_new(normals_density(&normals));
-    pmjit_nuts_set_metric(fit.nuts, metrics[_i], NULL);
+    choose_tuning(&fit, _i);
     pmjit_nuts_set_target_acceptance(fit.nuts, 0.55, NULL);
     pmjit_run_set_draws(fit.run, 100000, NULL);
     fit_run(&fit);
@@ -37,10 +44,48 @@ START_TEST(scales_that_differ_by_a_million_are_learnt)
 {
     Normals normals = {.dimension = 4, .scale = 1e-4, .growth = 100};
     Fit fit = fit_new(normals_density(&normals));
-    pmjit_nuts_set_metric(fit.nuts, metrics[_i], NULL);
+    choose_tuning(&fit, _i);
     fit_run(&fit);
     assert_normals(fit.summary, &normals);
     ck_assert_double_lt(spread_of(fit.draws, "n_leapfrog__").mean, 10);
+    fit_free(&fit);
+}
+END_TEST
+
+/* With exact scales, the problem and so the step size are those of standard normals. */
+START_TEST(gradients_give_the_scales_of_normals_exactly)
+{
+    Normals targets[] = {STANDARD_NORMALS(30), {.dimension = 30, .mean = 1, .scale = 1e-7, .growth = 3}};
+    double step_sizes[2];
+    for (int i = 0; i < 2; i++) {
+        Fit fit = fit_new(normals_density(&targets[i]));
+        choose_tuning(&fit, FISHER);
+        fit_run(&fit);
+        assert_normals(fit.summary, &targets[i]);
+        step_sizes[i] = spread_of(fit.draws, "stepsize__").mean;
+        fit_free(&fit);
+    }
+    ck_assert_double_eq_tol(step_sizes[1] / step_sizes[0], 1, 0.1);
+}
+END_TEST
+
+/* The gradient of two Laplace variables is 0 at the mode, and the same all along each side. */
+static double laplace_gradient(void *local, const double *u, double *gradient)
+{
+    (void)local;
+    for (size_t i = 0; i < 2; i++)
+        gradient[i] = (u[i] < 0) - (u[i] > 0);
+    return -fabs(u[0]) - fabs(u[1]);
+}
+
+START_TEST(fisher_copes_with_gradients_that_tell_nothing)
+{
+    Fit fit = fit_new(density_of(2, laplace_gradient, NULL));
+    choose_tuning(&fit, FISHER);
+    pmjit_run_add_start(fit.run, (double[]){0, 50}, 2, NULL);
+    fit_run(&fit);
+    assert_moments(fit.summary, 1, 0, M_SQRT2);
+    assert_moments(fit.summary, 2, 0, M_SQRT2);
     fit_free(&fit);
 }
 END_TEST
@@ -51,7 +96,7 @@ START_TEST(the_dense_metric_undoes_strong_correlation)
     double steps[2];
     for (int i = 0; i < 2; i++) {
         Fit fit = fit_new(normals_density(&normals));
-        pmjit_nuts_set_metric(fit.nuts, metrics[i], NULL);
+        choose_tuning(&fit, i);
         fit_run(&fit);
         assert_normals(fit.summary, &normals);
         steps[i] = spread_of(fit.draws, "n_leapfrog__").mean;
@@ -117,8 +162,8 @@ START_TEST(short_warm_ups_work)
 {
     Normals normals = {.dimension = 5, .scale = 0.5, .growth = 1.5};
     Fit fit = fit_new(normals_density(&normals));
-    pmjit_nuts_set_warmup(fit.nuts, (size_t[]){0, 1, 2, 20, 49, 50, 100, 150}[_i / 2], NULL);
-    pmjit_nuts_set_metric(fit.nuts, metrics[_i % 2], NULL);
+    pmjit_nuts_set_warmup(fit.nuts, (size_t[]){0, 1, 2, 20, 49, 50, 100, 150}[_i / TUNINGS], NULL);
+    choose_tuning(&fit, _i % TUNINGS);
     fit_run(&fit);
     assert_normals(fit.summary, &normals);
     ck_assert_double_eq(spread_of(fit.draws, "divergent__").most, 0);
@@ -148,9 +193,9 @@ static double walled_gradient(void *spoils_value, const double *u, double *gradi
 
 START_TEST(a_nan_reaches_neither_the_step_size_nor_the_metric)
 {
-    bool spoils_value = _i / 2;
+    bool spoils_value = _i / TUNINGS;
     Fit fit = fit_new(density_of(2, walled_gradient, &spoils_value));
-    pmjit_nuts_set_metric(fit.nuts, metrics[_i % 2], NULL);
+    choose_tuning(&fit, _i % TUNINGS);
     fit_run(&fit);
     assert_moments(fit.summary, 1, -0.28760, 0.79353); /* of a normal cut off at 1 */
     assert_moments(fit.summary, 2, 0, 1);
@@ -179,7 +224,7 @@ START_TEST(a_step_allocates_nothing)
 {
     Normals normals = STANDARD_NORMALS(7);
     Fit fit = fit_new(normals_density(&normals));
-    pmjit_nuts_set_metric(fit.nuts, metrics[_i], NULL);
+    choose_tuning(&fit, _i);
     fit.sampler = pmjit_nuts_sampler(fit.nuts, NULL);
     pmjit_chain *chain = pmjit_chain_new(fit.sampler, fit.density, 1, 1, NULL, NULL);
     long before = mem_allocation_count();
@@ -210,19 +255,21 @@ END_TEST
 Suite *test_suite(void)
 {
     TCase *tests = tcase_create("nuts");
-    tcase_add_loop_test(tests, normals_of_every_length_around_the_vector_width, 0, 2 * 9);
-    tcase_add_loop_test(tests, a_long_run_with_coarse_steps_has_no_bias, 0, 2);
-    tcase_add_loop_test(tests, scales_that_differ_by_a_million_are_learnt, 0, 2);
+    tcase_add_loop_test(tests, normals_of_every_length_around_the_vector_width, 0, TUNINGS * 9);
+    tcase_add_loop_test(tests, a_long_run_with_coarse_steps_has_no_bias, 0, TUNINGS);
+    tcase_add_loop_test(tests, scales_that_differ_by_a_million_are_learnt, 0, TUNINGS);
     tcase_add_test(tests, the_dense_metric_undoes_strong_correlation);
     tcase_add_test(tests, a_thousand_dimensions);
     tcase_add_test(tests, heavy_tails_have_the_right_quantiles);
     tcase_add_test(tests, no_step_size_makes_trajectories_go_round_and_round);
-    tcase_add_loop_test(tests, short_warm_ups_work, 0, 2 * 8);
+    tcase_add_loop_test(tests, short_warm_ups_work, 0, TUNINGS * 8);
     tcase_add_test(tests, a_higher_target_gives_a_higher_acceptance);
-    tcase_add_loop_test(tests, a_nan_reaches_neither_the_step_size_nor_the_metric, 0, 4);
+    tcase_add_loop_test(tests, a_nan_reaches_neither_the_step_size_nor_the_metric, 0, TUNINGS * 2);
     tcase_add_test(tests, a_flat_density_is_called_improper);
-    tcase_add_loop_test(tests, a_step_allocates_nothing, 0, 2);
+    tcase_add_loop_test(tests, a_step_allocates_nothing, 0, TUNINGS);
     tcase_add_test(tests, settings_out_of_range_are_refused);
+    tcase_add_test(tests, gradients_give_the_scales_of_normals_exactly);
+    tcase_add_test(tests, fisher_copes_with_gradients_that_tell_nothing);
     Suite *suite = suite_create("nuts");
     suite_add_tcase(suite, tests);
     return suite;

@@ -10,7 +10,7 @@ START_TEST(the_usual_list_has_five_windows_that_double)
     ck_assert_uint_eq(stages.count, 7);
     for (size_t i = 0; i < stages.count; i++) {
         ck_assert_uint_eq(stages.items[i].draws, draws[i]);
-        ck_assert_int_eq(stages.items[i].tuning.fits_metric, i > 0 && i < 6);
+        ck_assert_int_eq(stages.items[i].tuning.fit, i > 0 && i < 6 ? FIT_AT_END : FIT_NONE);
         ck_assert_double_eq(stages.items[i].tuning.averaging.target, 0.9);
     }
     ck_assert_double_eq(stages.items[3].tuning.shrinkage, 0.05);
@@ -26,7 +26,7 @@ START_TEST(every_length_is_used_up_and_ends_on_the_step_size)
         for (size_t i = 0; i < stages.count; i++)
             total += stages.items[i].draws;
         ck_assert_uint_eq(total, draws);
-        ck_assert(!stages.items[stages.count - 1].tuning.fits_metric);
+        ck_assert_int_eq(stages.items[stages.count - 1].tuning.fit, FIT_NONE);
     }
 }
 END_TEST
@@ -39,7 +39,7 @@ START_TEST(a_final_window_of_no_draws_leaves_the_step_size_alone)
     Warmup warmup;
     ck_assert(warmup_init(&warmup, &stages, 1, 0.02));
     for (int draw = 0; draw < 6; draw++) {
-        ck_assert(warmup_prepare(&warmup, NULL, NULL));
+        ck_assert(warmup_prepare(&warmup, &(Integrator){.points = &(Point){0}}, NULL));
         warmup_learn(&warmup, NULL, &(TreeResult){.acceptance = draw < 3 ? 0.8 : 0});
         /* On target, dual averaging stays at its aim of ten times the start. */
         ck_assert_double_eq_tol(warmup.step_size, 0.2, 1e-12);

@@ -54,13 +54,19 @@ static Status read_run(Settings *settings, const Arguments *arguments)
     return STATUS_OK;
 }
 
-static bool read_metric(const Arguments *arguments, pmjit_metric *metric)
+/* `names` are those of an enumeration's values 1 and 2. *value stays if the option is absent. */
+static bool read_choice(const Arguments *arguments, const char *option, const char *const names[2],
+                        int *value)
 {
-    const char *name = arguments_text(arguments, "metric");
-    if (name && strcmp(name, "diagonal") != 0 && strcmp(name, "dense") != 0)
-        return arguments_refuse(arguments, "--metric takes `diagonal` or `dense`, not `%s`", name);
-    *metric = name && strcmp(name, "dense") == 0 ? PMJIT_METRIC_DENSE : PMJIT_METRIC_DIAGONAL;
-    return true;
+    const char *word = arguments_text(arguments, option);
+    for (int i = 0; word && i < 2; i++) {
+        if (strcmp(word, names[i]) == 0) {
+            *value = i + 1;
+            return true;
+        }
+    }
+    return !word ||
+           arguments_refuse(arguments, "--%s takes `%s` or `%s`, not `%s`", option, names[0], names[1], word);
 }
 
 /* What is not given is left to the library's defaults. */
@@ -68,18 +74,20 @@ static Status read_sampler(Settings *settings, const Arguments *arguments)
 {
     uint64_t warmup = 0, depth = 0;
     double acceptance = 0;
-    pmjit_metric metric = PMJIT_METRIC_DIAGONAL;
+    int metric = 0, adaptation = 0;
     if (!arguments_count(arguments, "warmup", 0, MOST_DRAWS, &warmup) ||
         !arguments_count(arguments, "max-depth", 1, MOST_DEPTH, &depth) ||
         !arguments_real(arguments, "target-acceptance", 0, 1, &acceptance) ||
-        !read_metric(arguments, &metric))
+        !read_choice(arguments, "metric", (const char *[]){"diagonal", "dense"}, &metric) ||
+        !read_choice(arguments, "adaptation", (const char *[]){"windowed", "fisher"}, &adaptation))
         return STATUS_USAGE;
 
     pmjit_error *error = NULL;
     pmjit_nuts *nuts = pmjit_nuts_new(&error);
     if (nuts && (!arguments_has(arguments, "warmup") || pmjit_nuts_set_warmup(nuts, warmup, &error)) &&
         (!arguments_has(arguments, "max-depth") || pmjit_nuts_set_max_depth(nuts, depth, &error)) &&
-        (!arguments_has(arguments, "metric") || pmjit_nuts_set_metric(nuts, metric, &error)) &&
+        (!metric || pmjit_nuts_set_metric(nuts, (pmjit_metric)metric, &error)) &&
+        (!adaptation || pmjit_nuts_set_adaptation(nuts, (pmjit_adaptation)adaptation, &error)) &&
         (!arguments_has(arguments, "target-acceptance") ||
          pmjit_nuts_set_target_acceptance(nuts, acceptance, &error)))
         settings->sampler = pmjit_nuts_sampler(nuts, &error);
@@ -225,7 +233,9 @@ const Command sample_command = {
         (const Option[]){
             {.name = "chains", .value = "N", .help = "the number of chains (default 4)"},
             {.name = "draws", .value = "N", .help = "draws to keep from each chain (default 1000)"},
-            {.name = "warmup", .value = "N", .help = "draws that first tune each chain (default 900)"},
+            {.name = "warmup",
+             .value = "N",
+             .help = "draws that first tune each chain (default 900, or 400 with fisher)"},
             {.name = "seed", .value = "S", .help = "the seed (default: a new one, which is reported)"},
             {.name = "threads", .value = "T", .help = "the most threads (default: one for each processor)"},
             {.name = "init", .value = "FILE", .help = "initial values: one point, or one for each chain"},
@@ -235,6 +245,9 @@ const Command sample_command = {
              .help = "raise it for smaller steps and fewer divergences (default 0.8)"},
             {.name = "max-depth", .value = "N", .help = "a draw takes fewer than 2^N steps (default 10)"},
             {.name = "metric", .value = "KIND", .help = "diagonal (the default) or dense"},
+            {.name = "adaptation",
+             .value = "KIND",
+             .help = "how warm-up fits the metric: windowed (the default) or fisher"},
             {.name = "all", .help = "print every row of a long summary"},
             {0},
         },
