@@ -10,6 +10,12 @@
  * handing out is serial; the arithmetic is not. */
 static pthread_mutex_t buffer_table = PTHREAD_MUTEX_INITIALIZER;
 
+/* Debian's table holds 128 buffers, and past its end OpenBLAS prints a warning, so further threads wait.
+ * No routine that we call holds two buffers at once. */
+enum { MAX_BUFFERS = 128 };
+static pthread_cond_t buffer_returned = PTHREAD_COND_INITIALIZER;
+static int buffers_lent;
+
 void *__real_blas_memory_alloc(int position);
 void __real_blas_memory_free(void *buffer);
 void *__wrap_blas_memory_alloc(int position);
@@ -18,6 +24,9 @@ void __wrap_blas_memory_free(void *buffer);
 void *__wrap_blas_memory_alloc(int position)
 {
     pthread_mutex_lock(&buffer_table);
+    while (buffers_lent == MAX_BUFFERS)
+        pthread_cond_wait(&buffer_returned, &buffer_table);
+    buffers_lent++;
     void *buffer = __real_blas_memory_alloc(position);
     pthread_mutex_unlock(&buffer_table);
     return buffer;
@@ -27,6 +36,8 @@ void __wrap_blas_memory_free(void *buffer)
 {
     pthread_mutex_lock(&buffer_table);
     __real_blas_memory_free(buffer);
+    buffers_lent--;
+    pthread_cond_signal(&buffer_returned);
     pthread_mutex_unlock(&buffer_table);
 }
 
