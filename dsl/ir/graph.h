@@ -53,7 +53,8 @@ typedef struct {
 /* Start from `Graph graph = {.pool = pool, .simplifies = …}`. */
 typedef struct {
     Pool *pool;
-    bool simplifies; /* if not, only constants and known conditions fold */
+    bool simplifies;  /* if not, only constants and known conditions fold */
+    bool is_expanded; /* no rewrite may bring back what passes/expand.c has written out */
     LIST(Node) nodes;
     Ref *buckets;
     uint32_t bucket_count;
@@ -166,6 +167,13 @@ static inline Ref ir_scale(Graph *graph, Ref a, double by)
 static inline Ref ir_reciprocal(Graph *graph, Ref a)
 {
     return ir_div(graph, ir_constant(graph, 1), a);
+}
+
+/* a - b, but 0 where that is NaN, as it is when both are the same infinity. */
+static inline Ref ir_gap(Graph *graph, Ref a, Ref b)
+{
+    Ref difference = ir_sub(graph, a, b);
+    return ir_select(graph, ir_equal(graph, difference, difference), difference, ir_constant(graph, 0));
 }
 
 #endif

@@ -53,7 +53,8 @@ static Numbering numbering_begin(Program *program, int32_t rows)
 {
     enum { FIRST_BITS = 6 };
     Pool *pool = &program->pool;
-    return (Numbering){pool, POOL_NEW(pool, Seen, 1 << FIRST_BITS), FIRST_BITS, {0, POOL_NEW(pool, int32_t, rows)}};
+    return (Numbering){
+        pool, POOL_NEW(pool, Seen, 1 << FIRST_BITS), FIRST_BITS, {0, POOL_NEW(pool, int32_t, rows)}};
 }
 
 static Seen *find(Seen *seen, int bits, uint64_t key)
@@ -83,10 +84,18 @@ static void number(Numbering *numbering, int32_t row, uint64_t key)
     numbering->seen = grown;
 }
 
-static Classes numbering_end(Numbering *numbering, int32_t rows, int32_t limit)
+/* Nearly all of a long start being distinct is taken to mean that the rest is, to bound the memory. */
+static bool is_hopeless(const Numbering *numbering, int32_t rows_seen, int32_t limit)
+{
+    enum { LONG_START = 1 << 18 };
+    return numbering->classes.count > limit ||
+           (rows_seen >= LONG_START && numbering->classes.count > rows_seen / 16 * 15);
+}
+
+static Classes numbering_end(Numbering *numbering, int32_t rows_seen, int32_t rows, int32_t limit)
 {
     pool_release(numbering->pool, numbering->seen);
-    if (numbering->classes.count <= limit)
+    if (!is_hopeless(numbering, rows_seen, limit))
         return numbering->classes;
     pool_release(numbering->pool, numbering->classes.of_row);
     return (Classes){rows, NULL};
@@ -101,7 +110,8 @@ Classes classes_of_leaf(Program *program, Ref leaf, int32_t rows, int32_t limit)
     if (node.op == IR_LOAD && !program->patterns.items[index.pattern].rows)
         return (Classes){rows, NULL};
     Numbering numbering = numbering_begin(program, rows);
-    for (int32_t row = 0; row < rows && numbering.classes.count <= limit; row++) {
+    int32_t row = 0;
+    for (; row < rows && !is_hopeless(&numbering, row, limit); row++) {
         uint64_t key;
         if (node.op == IR_LOAD)
             key = (uint64_t)index_at(program, index, row);
@@ -109,15 +119,16 @@ Classes classes_of_leaf(Program *program, Ref leaf, int32_t rows, int32_t limit)
             memcpy(&key, &column_values(program, &node)[row], sizeof key);
         number(&numbering, row, key);
     }
-    return numbering_end(&numbering, rows, limit);
+    return numbering_end(&numbering, row, rows, limit);
 }
 
 Classes classes_in_both(Program *program, Classes a, Classes b, int32_t rows, int32_t limit)
 {
     Numbering numbering = numbering_begin(program, rows);
-    for (int32_t row = 0; row < rows && numbering.classes.count <= limit; row++)
+    int32_t row = 0;
+    for (; row < rows && !is_hopeless(&numbering, row, limit); row++)
         number(&numbering, row, (uint64_t)a.of_row[row] * (uint64_t)b.count + (uint64_t)b.of_row[row]);
-    return numbering_end(&numbering, rows, limit);
+    return numbering_end(&numbering, row, rows, limit);
 }
 
 int32_t *classes_first_rows(Program *program, Classes classes, int32_t rows)

@@ -25,7 +25,8 @@ static size_t work_of(const Program *program, const Operation *operation, const 
 {
     size_t cells = (size_t)walk->count * BATCH;
     for (int32_t row = 0; operation->is_matrix && row < operation->rows; row++) {
-        size_t needed = (size_t)kernel_scratch(operation->call.kernel, index_at(program, operation->call.sizes[0], row));
+        size_t needed =
+            (size_t)kernel_scratch(operation->call.kernel, index_at(program, operation->call.sizes[0], row));
         cells = needed > cells ? needed : cells;
     }
     return cells;
@@ -78,15 +79,15 @@ static const double *readable(const Running *running, int32_t buffer)
     }
 }
 
-static void watch(const Running *running, int32_t row, const double *values, int64_t count, int row_step)
+/* The first of the values that is not finite, if the run is watched; else -1. */
+static int64_t watch(const Running *running, const double *values, int64_t count)
 {
-    NonFinite *found = running->run->watch;
-    if (!found || running->operation < running->run->first_watched)
-        return;
-    for (int64_t i = 0; i < count && !found->operation; i++)
+    bool is_watched = running->run->watch &&
+                      running->interpreter->program->operations.items[running->operation].is_derivative;
+    for (int64_t i = 0; is_watched && i < count; i++)
         if (!isfinite(values[i]))
-            *found = (NonFinite){&running->interpreter->program->operations.items[running->operation],
-                                 row + (int32_t)i * row_step, values[i]};
+            return i;
+    return -1;
 }
 
 static void compute_batch(const Running *running, const Walk *walk, double *values, int32_t first, int count)
@@ -114,7 +115,7 @@ static void compute_batch(const Running *running, const Walk *walk, double *valu
     }
 }
 
-static void run_map(const Running *running, const Operation *map, RowRange rows)
+static bool run_map(const Running *running, const Operation *map, RowRange rows)
 {
     const Interpreter *interpreter = running->interpreter;
     const Walk *walk = &interpreter->walks[running->operation];
@@ -126,7 +127,12 @@ static void run_map(const Running *running, const Operation *map, RowRange rows)
             Write write = map->writes.items[w];
             const double *results = values + (ptrdiff_t)walk->roots[w] * BATCH;
             double *cells = writable(running, write.to.buffer);
-            watch(running, first, results, count, 1);
+            int64_t bad = watch(running, results, count);
+            if (bad >= 0) {
+                *running->run->watch =
+                    (NonFinite){map, first + (int32_t)bad, walk, walk->roots[w], BATCH, values + bad};
+                return false;
+            }
             for (int i = 0; i < count; i++) {
                 double *cell = &cells[index_at(interpreter->program, write.to.index, first + i)];
                 if (write.kind == WRITE_ADD)
@@ -136,23 +142,30 @@ static void run_map(const Running *running, const Operation *map, RowRange rows)
             }
         }
     }
+    return true;
 }
 
-static void run_matrix(const Running *running, const MatrixCall *call, RowRange rows)
+static bool run_matrix(const Running *running, const Operation *operation, RowRange rows)
 {
+    const MatrixCall *call = &operation->call;
     const Program *program = running->interpreter->program;
     for (int32_t row = rows.begin; row < rows.end; row++) {
         int64_t sizes[3];
         matrix_sizes(program, call, row, sizes);
         const double *operands[2] = {NULL, NULL};
         for (int i = 0; i < ir_kernels[call->kernel].operands; i++)
-            operands[i] = readable(running, call->matrices[i].buffer) + index_at(program, call->matrices[i].index, row);
+            operands[i] =
+                readable(running, call->matrices[i].buffer) + index_at(program, call->matrices[i].index, row);
         Access c = call->matrices[MATRIX_C];
         double *result = writable(running, c.buffer) + index_at(program, c.index, row);
         ir_kernels[call->kernel].function(sizes[0], sizes[1], sizes[2], call->flags, operands[0], operands[1],
                                           result, running->run->scratch + running->interpreter->work);
-        watch(running, row, result, kernel_cells(call->kernel, call->flags, MATRIX_C, sizes), 0);
+        if (watch(running, result, kernel_cells(call->kernel, call->flags, MATRIX_C, sizes)) >= 0) {
+            *running->run->watch = (NonFinite){.operation = operation, .row = row};
+            return false;
+        }
     }
+    return true;
 }
 
 static bool run_rows(void *context, int index, RowRange rows)
@@ -160,11 +173,7 @@ static bool run_rows(void *context, int index, RowRange rows)
     Running *running = context;
     running->operation = index;
     const Operation *operation = &running->interpreter->program->operations.items[index];
-    if (operation->is_matrix)
-        run_matrix(running, &operation->call, rows);
-    else
-        run_map(running, operation, rows);
-    return true;
+    return (operation->is_matrix ? run_matrix : run_map)(running, operation, rows);
 }
 
 double interpret(const Interpreter *interpreter, const Run *run)

@@ -13,19 +13,22 @@ const Interpreter *interpreter_new(Program *program);
 /* How many doubles of scratch space a run needs. */
 size_t interpreter_cells(const Interpreter *interpreter);
 
-/* Where a run first wrote a value that is not finite. */
+/* Where a watched run first wrote a value that is not finite, and stopped. */
 typedef struct {
     const Operation *operation; /* NULL if it never did */
     int32_t row;
-    double value;
+    /* For a map: its graph, the position of that value, and each node's value at `values[position * pitch]`
+     */
+    const Walk *walk;
+    int position, pitch;
+    const double *values;
 } NonFinite;
 
 typedef struct {
     const double *input, *direction;
     double *output;
     double *scratch;
-    NonFinite *watch;  /* may be NULL */
-    int first_watched; /* the first operation to watch */
+    NonFinite *watch; /* if not NULL, the derivatives are watched */
 } Run;
 
 /* Returns the target, which may be NaN. */

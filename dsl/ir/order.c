@@ -29,7 +29,8 @@ bool program_visit_rows(const Program *program, RowVisitor visit, void *context)
         Scan scan = program->scans.items[operations[first].scan];
         for (int32_t turn = 0; turn < scan.steps; turn++)
             for (int i = first; i < end; i++) {
-                RowRange rows = rows_at_step(program, &operations[i], scan.backwards ? scan.steps - 1 - turn : turn);
+                RowRange rows =
+                    rows_at_step(program, &operations[i], scan.backwards ? scan.steps - 1 - turn : turn);
                 if (rows.begin < rows.end && !visit(context, i, rows))
                     return false;
             }

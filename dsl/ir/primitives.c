@@ -41,12 +41,12 @@ static double logaddexp(double a, double b)
     return a > b ? a + log1p(exp(b - a)) : b + log1p(exp(a - b));
 }
 
-#define APPLY(id, name, arity, cost, properties, value)                             \
-    case IR_##id:                                                                   \
-        for (int i = 0; i < count; i++) {                                           \
+#define APPLY(id, name, arity, cost, properties, value)                               \
+    case IR_##id:                                                                     \
+        for (int i = 0; i < count; i++) {                                             \
             __attribute__((unused)) double a = first[i], b = second[i], c = third[i]; \
-            results[i] = (value);                                                   \
-        }                                                                           \
+            results[i] = (value);                                                     \
+        }                                                                             \
         break;
 
 void ir_apply(IrOp op, int64_t tag, int count, const double *const arguments[3], double *results)

@@ -31,7 +31,8 @@ static void print_access(const Program *program, Text *out, Access access)
 }
 
 /* Leaves stand in place, and other nodes go by the number of their line. */
-static void print_operand(const Program *program, Text *out, const Walk *walk, const int *numbers, int position)
+static void print_operand(const Program *program, Text *out, const Walk *walk, const int *numbers,
+                          int position)
 {
     Node node = ir_node(&program->graph, walk->nodes[position].ref);
     if (node.op == IR_CONSTANT)

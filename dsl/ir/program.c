@@ -80,14 +80,19 @@ int program_add_scan(Program *program, Scan scan)
 
 Operation map_like(const Operation *like)
 {
-    return (Operation){.rows = like->rows, .statement = like->statement, .scan = like->scan, .step = like->step};
+    return (Operation){.rows = like->rows,
+                       .statement = like->statement,
+                       .scan = like->scan,
+                       .step = like->step,
+                       .is_derivative = like->is_derivative};
 }
 
 void map_write(Program *program, Operation *map, WriteKind kind, Access to, Ref value)
 {
     if (kind == WRITE_ADD)
         FOR_EACH (write, map->writes)
-            if (write->kind == kind && write->to.buffer == to.buffer && index_equal(write->to.index, to.index)) {
+            if (write->kind == kind && write->to.buffer == to.buffer &&
+                index_equal(write->to.index, to.index)) {
                 write->value = ir_add(&program->graph, write->value, value);
                 return;
             }
@@ -131,6 +136,16 @@ BufferList operation_writes(Program *program, const Operation *operation)
     FOR_EACH (write, operation->writes)
         ARENA_PUSH(&program->scratch, buffers, write->to.buffer);
     return buffers;
+}
+
+void mark_written_buffers(const Program *program, int first, int end, bool *marks, bool mark)
+{
+    for (const Operation *operation = program->operations.items + first; first++ < end; operation++) {
+        if (operation->is_matrix)
+            marks[operation->call.matrices[MATRIX_C].buffer] = mark;
+        FOR_EACH (write, operation->writes)
+            marks[write->to.buffer] = mark;
+    }
 }
 
 int operations_group_end(const Operations *operations, int first)

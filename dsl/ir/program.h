@@ -108,8 +108,9 @@ static inline bool kernel_accumulates(Kernel kernel)
 typedef struct {
     int32_t rows;
     Span statement;
-    int scan;   /* 0 outside any */
-    Index step; /* of each row in the scan; it never falls from one row to the next */
+    int scan;           /* 0 outside any */
+    Index step;         /* of each row in the scan; it never falls from one row to the next */
+    bool is_derivative; /* the adjoint pass made it */
     bool is_matrix;
     MatrixCall call;
     LIST(Write) writes;
@@ -201,6 +202,9 @@ typedef struct {
 /* The buffers that an operation reads or writes, perhaps with repeats, in the scratch arena. */
 BufferList operation_reads(Program *program, const Operation *operation);
 BufferList operation_writes(Program *program, const Operation *operation);
+
+/* Sets `marks`, by buffer, to `mark` for what the operations from `first` up to `end` write. */
+void mark_written_buffers(const Program *program, int first, int end, bool *marks, bool mark);
 
 /* The position after the scan that starts at `first`, or after that one operation if it is in none. */
 int operations_group_end(const Operations *operations, int first);

@@ -24,7 +24,8 @@ static Ref fold_logic(Graph *g, IrOp op, Ref a, Ref b, Ref c)
     switch (op) {
     case IR_AND: return a == b || ir_equals(g, b, 1) ? a : ir_equals(g, b, 0) ? b : 0;
     case IR_OR: return a == b || ir_equals(g, b, 0) ? a : ir_equals(g, b, 1) ? b : 0;
-    case IR_NOT: return ir_match(g, a, IR_NOT) && is_bool(g, ir_match(g, a, IR_NOT)) ? ir_match(g, a, IR_NOT) : 0;
+    case IR_NOT:
+        return ir_match(g, a, IR_NOT) && is_bool(g, ir_match(g, a, IR_NOT)) ? ir_match(g, a, IR_NOT) : 0;
     case IR_SELECT: return ir_is_constant(g, a) ? (ir_equals(g, a, 0) ? c : b) : b == c ? b : 0;
     case IR_EQUAL: return a == b && ir_has(g, a, NODE_WHOLE) ? ir_constant(g, 1) : 0;
     case IR_DETACH: return ir_has(g, a, NODE_DATA) ? a : 0;
@@ -76,7 +77,7 @@ static Ref simplify_sub(Graph *g, Ref a, Ref b)
     if (ir_equals(g, a, 0) && !ir_has(g, b, NODE_DATA))
         return ir_neg(g, b);
     Node y = ir_node(g, b);
-    if (ir_equals(g, a, 1) && (y.op == IR_LOGISTIC || y.op == IR_NORMCDF))
+    if (ir_equals(g, a, 1) && (y.op == IR_LOGISTIC || y.op == IR_NORMCDF) && !g->is_expanded)
         return ir_unary(g, y.op, ir_neg(g, y.args[0]));
     if (ir_equals(g, a, 1) && y.op == IR_ERF)
         return ir_unary(g, IR_ERFC, y.args[0]);
@@ -190,7 +191,8 @@ static Ref simplify_log(Graph *g, Ref ref)
         if (has_natural_log(g, a, LOOKAHEAD) && has_natural_log(g, b, LOOKAHEAD))
             return ir_binary(g, IR_LOGADDEXP, log_of(g, a), log_of(g, b));
         return 0;
-    case IR_SUB: return ir_equals(g, a, 1) && ir_match(g, b, IR_EXP) ? ir_unary(g, IR_LOG1P, ir_neg(g, b)) : 0;
+    case IR_SUB:
+        return ir_equals(g, a, 1) && ir_match(g, b, IR_EXP) ? ir_unary(g, IR_LOG1P, ir_neg(g, b)) : 0;
     case IR_SELECT:
         if (!has_natural_log(g, b, LOOKAHEAD) && !has_natural_log(g, x.args[2], LOOKAHEAD))
             return 0;
@@ -226,7 +228,7 @@ Ref simplify(Graph *g, IrOp op, Ref a, Ref b, Ref c)
     case IR_ADD: return simplify_add(g, a, b);
     case IR_SUB: return simplify_sub(g, a, b);
     case IR_MUL: return simplify_mul(g, a, b);
-    case IR_DIV: return simplify_div(g, a, b);
+    case IR_DIV: return g->is_expanded ? 0 : simplify_div(g, a, b);
     case IR_POW: return simplify_pow(g, a, b);
     case IR_NEG: return ir_match(g, a, IR_NEG);
     case IR_TIMES:
@@ -242,8 +244,8 @@ Ref simplify(Graph *g, IrOp op, Ref a, Ref b, Ref c)
     case IR_ROUND:
     case IR_TRUNC: return ir_has(g, a, NODE_WHOLE) ? a : 0;
     case IR_SELECT: return simplify_select(g, a, b, c);
-    case IR_LOG: return simplify_log(g, a);
-    case IR_LOG1P: return simplify_log1p(g, a);
+    case IR_LOG: return g->is_expanded ? 0 : simplify_log(g, a);
+    case IR_LOG1P: return g->is_expanded ? 0 : simplify_log1p(g, a);
     case IR_EXP: return simplify_exp(g, a);
     default: return 0;
     }

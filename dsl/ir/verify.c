@@ -76,7 +76,8 @@ static void write_row(const Verifier *verifier, const Operation *operation, int3
     int64_t sizes[3];
     matrix_sizes(verifier->program, call, row, sizes);
     if (operation->is_matrix)
-        touch(verifier, call->matrices[MATRIX_C], row, kernel_cells(call->kernel, call->flags, MATRIX_C, sizes),
+        touch(verifier, call->matrices[MATRIX_C], row,
+              kernel_cells(call->kernel, call->flags, MATRIX_C, sizes),
               kernel_accumulates(call->kernel) ? CELL_ADDED : CELL_STORED);
 }
 

@@ -42,7 +42,8 @@ static void make_buffers(Recorder *recorder)
         int root = root_block(recorder, id);
         if (block->owner < 0)
             continue;
-        block->buffer = root == id ? program_add_buffer(program, sizes[id]) : recorder->blocks.items[root].buffer;
+        block->buffer =
+            root == id ? program_add_buffer(program, sizes[id]) : recorder->blocks.items[root].buffer;
         program->buffers.items[block->buffer].holds_maxima =
             recorder->templates.items[block->owner].form.write == WRITE_MAX;
     }
@@ -78,7 +79,8 @@ static Ref link_node(Recorder *recorder, const TemplateNode *node, const Ref *ma
         return program_load(program, access_of(recorder, (*slot)++));
     if (node->op == IR_COLUMN) {
         const Slot *data = (*slot)++;
-        return data->values ? column_from(program, data->values, (int32_t)data->count) : ir_constant(graph, data->first);
+        return data->values ? column_from(program, data->values, (int32_t)data->count)
+                            : ir_constant(graph, data->first);
     }
     Ref args[3] = {0};
     for (int i = 0; i < ir_ops[node->op].arity; i++)
@@ -94,13 +96,14 @@ static void link_map(Recorder *recorder, const Template *template, Operation *ma
     Slot *slot = template->slots;
     for (int i = 0; i < template->node_count; i++)
         made[i] = link_node(recorder, &template->nodes[i], made, &slot);
-    Access to = template->form.yield == YIELDS_TERM ? (Access){.buffer = BUFFER_TARGET} : access_of(recorder, slot);
-    map_write(recorder->program, map, (WriteKind)template->form.write, to, made[template->node_count - 1]);
+    Access to =
+        template->form.yield == YIELDS_TERM ? (Access){.buffer = BUFFER_TARGET} : access_of(recorder, slot);
+    map_write(recorder->program, map, (WriteKind) template->form.write, to, made[template->node_count - 1]);
 }
 
 static MatrixCall link_call(Recorder *recorder, const Template *template)
 {
-    MatrixCall call = {.kernel = (Kernel)template->form.kernel, .flags = template->form.flags};
+    MatrixCall call = {.kernel = (Kernel) template->form.kernel, .flags = template->form.flags};
     Slot *slot = template->slots;
     for (int i = 0; i < ir_kernels[call.kernel].operands; i++)
         call.matrices[i] = access_of(recorder, slot++);

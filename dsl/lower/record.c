@@ -62,15 +62,17 @@ double record_constants(Recorder *recorder, const Domain *domain, Ref value)
     check_count(recorder, end, PROGRAM_MAX_CELLS, "cells of data");
     if (end >= recorder->constants_capacity) {
         recorder->constants_capacity = end + first + 1;
-        program->constants =
-            pool_resize(&program->pool, program->constants, (size_t)recorder->constants_capacity, sizeof(double));
+        program->constants = pool_resize(&program->pool, program->constants,
+                                         (size_t)recorder->constants_capacity, sizeof(double));
     }
     ArenaMark mark = arena_mark(recorder->scratch);
     for (Rows rows = rows_begin(recorder->graph, recorder->scratch, domain, &value, 1); rows_next(&rows);)
-        memcpy(program->constants + first + rows.first, rows_result(&rows, 0), (size_t)rows.count * sizeof(double));
+        memcpy(program->constants + first + rows.first, rows_result(&rows, 0),
+               (size_t)rows.count * sizeof(double));
     arena_release(recorder->scratch, mark);
 
-    Digest digest = digest_add((Digest){0}, program->constants + first, (size_t)domain->rows * sizeof(double));
+    Digest digest =
+        digest_add((Digest){0}, program->constants + first, (size_t)domain->rows * sizeof(double));
     int64_t *known = digest_map_at(&recorder->known_results, digest);
     if (*known < 0) {
         *known = (int64_t)address_in(recorder->constants_block, first);
@@ -144,7 +146,8 @@ static TemplateNode template_node(Recorder *recorder, Request *request, const Wa
     return is_fetch ? (TemplateNode){.op = IR_FETCH, .tag = node.tag} : (TemplateNode){.op = IR_COLUMN};
 }
 
-static void describe(Recorder *recorder, Request *request, const WalkNode *nodes, int count, Ref cell, Ref keep)
+static void describe(Recorder *recorder, Request *request, const WalkNode *nodes, int count, Ref cell,
+                     Ref keep)
 {
     Template *shape = &request->shape;
     shape->nodes = ARENA_NEW(recorder->scratch, TemplateNode, count);
@@ -189,13 +192,13 @@ static int template_for(Recorder *recorder, const Request *request)
 }
 
 /* Appends the rows, which write from `base` on. Returns a digest of the work, if it has results. */
-static Digest append_rows(Recorder *recorder, Template *template, const Request *request, const Domain *domain,
-                          double base)
+static Digest append_rows(Recorder *recorder, Template *template, const Request *request,
+                          const Domain *domain, double base)
 {
     int slots = template->slot_count;
     Digest digest = request->digest;
     Rows rows = rows_begin(recorder->graph, recorder->scratch, domain, request->fillers.items, slots + 1);
-    double *batch = ARENA_NEW(recorder->scratch, double, (size_t)slots * (size_t)rows.pitch);
+    double *batch = ARENA_NEW(recorder->scratch, double, (size_t)slots *(size_t)rows.pitch);
     bool keeps_all = ir_equals(recorder->graph, request->fillers.items[slots], 1);
     while (rows_next(&rows)) {
         const double *keep = rows_result(&rows, slots);
@@ -253,7 +256,8 @@ double record_reduction(Recorder *recorder, const Domain *domain, WriteKind kind
 
 double record_store(Recorder *recorder, const Domain *domain, Ref value)
 {
-    return record_reduction(recorder, domain, WRITE_STORE, domain_row(recorder->graph, domain), domain->rows, value);
+    return record_reduction(recorder, domain, WRITE_STORE, domain_row(recorder->graph, domain), domain->rows,
+                            value);
 }
 
 double record_call(Recorder *recorder, const Domain *domain, Kernel kernel, unsigned flags,
@@ -278,7 +282,8 @@ double record_call(Recorder *recorder, const Domain *domain, Kernel kernel, unsi
 void record_output(Recorder *recorder, const Domain *domain, double address, Ref value)
 {
     ArenaMark mark = arena_mark(recorder->scratch);
-    Request request = map_request(recorder, YIELDS_OUTPUT, WRITE_STORE, value, domain_row(recorder->graph, domain), 0);
+    Request request =
+        map_request(recorder, YIELDS_OUTPUT, WRITE_STORE, value, domain_row(recorder->graph, domain), 0);
     int owner = template_for(recorder, &request);
     append_rows(recorder, &recorder->templates.items[owner], &request, domain, address);
     arena_release(recorder->scratch, mark);
@@ -287,7 +292,8 @@ void record_output(Recorder *recorder, const Domain *domain, double address, Ref
 void record_term(Recorder *recorder, const Domain *domain, Ref keep, Ref value, bool undoable)
 {
     ArenaMark mark = arena_mark(recorder->scratch);
-    Request request = map_request(recorder, YIELDS_TERM, WRITE_ADD, value, ir_constant(recorder->graph, 0), keep);
+    Request request =
+        map_request(recorder, YIELDS_TERM, WRITE_ADD, value, ir_constant(recorder->graph, 0), keep);
     int owner = template_for(recorder, &request);
     Template *template = &recorder->templates.items[owner];
     if (undoable)
@@ -307,4 +313,9 @@ void record_undo_terms(Recorder *recorder, int mark)
         Piece before = recorder->undoable_terms.items[--recorder->undoable_terms.count];
         truncate_rows(&recorder->templates.items[before.owner], before.rows);
     }
+}
+
+void record_keep_terms(Recorder *recorder)
+{
+    recorder->undoable_terms.count = 0;
 }

@@ -46,10 +46,11 @@ double record_call(Recorder *recorder, const Domain *domain, Kernel kernel, unsi
 void record_output(Recorder *recorder, const Domain *domain, double address, Ref value);
 
 /* Adds `value` to the target on the rows where the data `keep` is not 0. An `undoable` term is taken back
- * by record_undo_terms, with a mark from before it. */
+ * by record_undo_terms, with a mark from before it, until record_keep_terms. */
 void record_term(Recorder *recorder, const Domain *domain, Ref keep, Ref value, bool undoable);
 int record_mark_terms(const Recorder *recorder);
 void record_undo_terms(Recorder *recorder, int mark);
+void record_keep_terms(Recorder *recorder);
 
 /* Gives the program its buffers and operations, in an order in which they can run. */
 void record_finish(Recorder *recorder);

@@ -14,7 +14,9 @@ typedef struct {
 
 static inline double slot_at(const Slot *slot, int64_t row)
 {
-    return slot->values ? slot->values[row] : slot->step == 0 ? slot->first : slot->first + slot->step * (double)row;
+    return slot->values      ? slot->values[row]
+           : slot->step == 0 ? slot->first
+                             : slot->first + slot->step * (double)row;
 }
 
 static inline int block_of(double address)

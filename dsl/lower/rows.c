@@ -28,7 +28,7 @@ Rows rows_begin(Graph *graph, Arena *arena, const Domain *domain, const Ref *roo
                  .domain = domain,
                  .walk = walk_until(graph, arena, roots, root_count, is_known, NULL),
                  .pitch = domain->rows < BATCH ? (int)domain->rows : BATCH};
-    rows.values = ARENA_NEW(arena, double, (size_t)rows.walk.count * (size_t)rows.pitch);
+    rows.values = ARENA_NEW(arena, double, (size_t)rows.walk.count *(size_t)rows.pitch);
     for (int position = 0; position < rows.walk.count; position++) {
         const Node *node = &graph->nodes.items[rows.walk.nodes[position].ref];
         for (int i = 0; node->flags & NODE_KNOWN && i < rows.pitch; i++)
@@ -73,7 +73,8 @@ bool rows_next(Rows *rows)
             const double *index = rows->values + (ptrdiff_t)at->args[0] * rows->pitch;
             const Table *table = node->table;
             for (int i = 0; i < rows->count; i++)
-                result[i] = index[i] >= 0 && index[i] < (double)table->count ? table->cells[(int64_t)index[i]] : 0;
+                result[i] =
+                    index[i] >= 0 && index[i] < (double)table->count ? table->cells[(int64_t)index[i]] : 0;
         } else {
             walk_apply(rows->graph, &rows->walk, position, rows->values, rows->pitch, rows->count);
         }

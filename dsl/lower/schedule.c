@@ -116,7 +116,7 @@ static int64_t cells_read(const Template *template, int slot, int64_t row)
     int64_t sizes[3];
     for (int i = 0; i < 3; i++)
         sizes[i] = (int64_t)slot_at(&size_slots[i], row);
-    return kernel_cells((Kernel)template->form.kernel, template->form.flags, slot, sizes);
+    return kernel_cells((Kernel) template->form.kernel, template->form.flags, slot, sizes);
 }
 
 static int32_t earliest_step(const Scheduler *scheduler, const Piece *piece)
@@ -129,10 +129,12 @@ static int32_t earliest_step(const Scheduler *scheduler, const Piece *piece)
             double address = slot_at(&template->slots[slot], reader->rows_done + i);
             int owner = owner_at(scheduler->recorder, address);
             const Vertex *source = &scheduler->vertices[owner < 0 ? 0 : owner];
-            if (owner < 0 || scheduler->placements[source->position].scan != scheduler->placements[reader->position].scan)
+            if (owner < 0 ||
+                scheduler->placements[source->position].scan != scheduler->placements[reader->position].scan)
                 continue;
             for (int64_t cell = cells_read(template, slot, reader->rows_done + i); cell--;) {
-                int32_t ready = source->cell_steps[offset_of(address) + cell] + (source->position >= reader->position);
+                int32_t ready =
+                    source->cell_steps[offset_of(address) + cell] + (source->position >= reader->position);
                 step = ready > step ? ready : step;
             }
         }

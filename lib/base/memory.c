@@ -23,14 +23,19 @@ void *mem_alloc(size_t count, size_t size)
     return may_allocate(count, size, &bytes) ? calloc(1, bytes) : NULL;
 }
 
-void *mem_aligned(size_t count, size_t size)
+void *mem_aligned_untouched(size_t count, size_t size)
 {
     size_t bytes;
     if (!may_allocate(count, size, &bytes))
         return NULL;
     bytes = (bytes + MEM_ALIGNMENT - 1) / MEM_ALIGNMENT * MEM_ALIGNMENT;
-    void *block = aligned_alloc(MEM_ALIGNMENT, bytes);
-    return block ? memset(block, 0, bytes) : NULL;
+    return aligned_alloc(MEM_ALIGNMENT, bytes);
+}
+
+void *mem_aligned(size_t count, size_t size)
+{
+    void *block = mem_aligned_untouched(count, size);
+    return block ? memset(block, 0, count * size) : NULL;
 }
 
 void *mem_resize(void *block, size_t count, size_t size)

@@ -9,6 +9,7 @@ enum { MEM_ALIGNMENT = 64 }; /* a cache line, and the widest vector */
 
 void *mem_alloc(size_t count, size_t size);               /* zeroed */
 void *mem_aligned(size_t count, size_t size);             /* zeroed, at a multiple of MEM_ALIGNMENT */
+void *mem_aligned_untouched(size_t count, size_t size);   /* the same, but not zeroed */
 void *mem_resize(void *block, size_t count, size_t size); /* on failure `block` stays valid */
 char *mem_copy_text(const char *text);
 void mem_free(void *block);
