@@ -1,0 +1,14 @@
+/* Errors about calls, which try to work out what the user meant. */
+#ifndef DSL_BIND_EVAL_ADVICE_H
+#define DSL_BIND_EVAL_ADVICE_H
+
+#include "dsl/bind/binder.h"
+
+/* Whether only the prelude may use the name. */
+bool is_private_name(const char *name);
+
+_Noreturn void fail_unknown_function(Binder *b, const Ast *call);
+_Noreturn void fail_argument_count(Binder *b, const Symbol *name, Meaning meaning, int count);
+_Noreturn void fail_keywords(Binder *b, const Ast *call, bool is_own);
+
+#endif

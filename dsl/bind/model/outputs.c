@@ -1,0 +1,199 @@
+#include "dsl/bind/model/outputs.h"
+
+#include <limits.h>
+#include <math.h>
+#include <string.h>
+
+#include "dsl/bind/eval/evaluate.h"
+#include "dsl/bind/model/missing.h"
+#include "dsl/bind/model/target.h"
+#include "dsl/bind/model/types.h"
+
+static const char *cell_name(Arena *arena, const Output *output, int64_t cell)
+{
+    const Unknown *owner = output->owner;
+    return cell_text(arena, owner->data->name, data_shape(owner->data), (int64_t)owner->missing->cells[cell]);
+}
+
+static Value read_input(Binder *b, Output *output, Shape shape)
+{
+    Ref cell = offset_of_cell(b, shape, NULL);
+    if (b->request->purpose == BIND_DIAGNOSE) {
+        const char *name = output->owner ? cell_name(&b->arena, output, 0) : output->name;
+        const double *first =
+            b->request->point + pmjit_layout_find(b->request->layout, name)->unconstrained_offset;
+        return array(shape, read_table(b, first, shape_size(shape), cell));
+    }
+    output->input = record_external(b->recorder, BUFFER_INPUT);
+    return array(shape, ir_fetch(b->graph, REGION_INPUT, ir_shift(b->graph, cell, output->input)));
+}
+
+static void write_output(Binder *b, Output *output, Value value)
+{
+    output->output = record_external(b->recorder, BUFFER_OUTPUT);
+    Domain domain = domain_over(b, axes_of_shape(value.shape), value.shape);
+    record_output(recorder(b), &domain, output->output, value.element);
+}
+
+static void check_bounds_apart(Binder *b, const char *name, Value type)
+{
+    Ref lower = type.items[0].element, upper = type.items[1].element;
+    Ref cross = ir_not(b->graph, ir_less(b->graph, lower, upper));
+    Spot spot;
+    if (is_data(b, cross) && find_spot(b, cross, type.shape, &spot))
+        fail(b, "the bounds of `%s` leave it no room: they are %s and %s",
+             cell_text(&b->arena, name, type.shape,
+                       (int64_t)value_at(b, offset_of_cell(b, type.shape, NULL), &spot)),
+             number_text(value_at(b, lower, &spot)).text, number_text(value_at(b, upper, &spot)).text);
+}
+
+static Value transform(Binder *b, Output *output, Value type)
+{
+    Shape free = unconstrained_shape(b, type);
+    output->unconstrained_size = shape_size(free);
+    if (shape_size(type.shape) == 0)
+        return array(type.shape, constant(b, 0));
+    if (is_bounded_type(type))
+        check_bounds_apart(b, output->name, type);
+    if (b->request->purpose == BIND_UNCONSTRAIN) {
+        Value value = read_input(b, output, type.shape);
+        write_output(b, output, call_transform(b, "unconstrain", type, value));
+        return value;
+    }
+    Value both = call_transform(b, "constrain", type, read_input(b, output, free));
+    add_log_jacobian(b, both.items[1]);
+    if (b->request->purpose == BIND_CONSTRAIN)
+        write_output(b, output, both.items[0]);
+    return both.items[0];
+}
+
+static Value declare(Binder *b, Output output, Value type)
+{
+    output.type = arena_format(&b->lasting, "%s", type_text(b, type));
+    output.shape = type.shape;
+    Value value = with_traits(transform(b, &output, type), type.type->traits);
+    POOL_PUSH(&b->pool, b->outputs, output);
+    return value;
+}
+
+Value declare_parameter(Binder *b, const char *name, int order, Value type)
+{
+    if (type.kind == VALUE_TYPE)
+        return declare(b, (Output){.name = name, .order = order}, type);
+    Value *members = ARENA_NEW(&b->arena, Value, type.count);
+    for (int i = 0; i < type.count; i++)
+        members[i] =
+            declare_parameter(b, arena_format(&b->lasting, "%s_%d", name, i + 1), order, type.items[i]);
+    type.items = members;
+    return type;
+}
+
+Value declare_missing_cells(Binder *b, const Unknown *owner, Value type)
+{
+    return declare(b, (Output){.name = owner->data->name, .order = owner->order, .owner = owner}, type);
+}
+
+void bind_record(Binder *b, const Ast *ast)
+{
+    const char *name = ast->name->text;
+    FOR_EACH (earlier, b->outputs)
+        if (strcmp(earlier->name, name) == 0 && !earlier->owner)
+            fail(b, "`%s` is already in the draws\nhelp: record this under another name", name);
+    b->at.is_recorded = true;
+    Value value = need_array(b, evaluate(b, ast->items[0]), "what `:=` records");
+    b->at.is_recorded = false;
+    Value type = bounded_type(b, value.shape, number(b, -INFINITY), number(b, INFINITY));
+    Output output = {.name = name,
+                     .type = arena_format(&b->lasting, "%s", type_text(b, type)),
+                     .order = INT_MAX,
+                     .shape = value.shape,
+                     .is_recorded = true};
+    if (b->request->purpose == BIND_CONSTRAIN)
+        write_output(b, &output, value);
+    POOL_PUSH(&b->pool, b->outputs, output);
+    assign_name(b, ast->name, value);
+}
+
+/* By insertion, which keeps ties in order and is quick on a list that is nearly sorted. */
+static void sort_outputs(Binder *b)
+{
+    Output *outputs = b->outputs.items;
+    for (int i = 1; i < b->outputs.count; i++) {
+        Output moved = outputs[i];
+        int at = i;
+        for (; at > 0 && outputs[at - 1].order > moved.order; at--)
+            outputs[at] = outputs[at - 1];
+        outputs[at] = moved;
+    }
+}
+
+static void list_output(Binder *b, pmjit_layout *layout, const Output *output, size_t value, size_t free)
+{
+    Arena *arena = &layout->arena;
+    for (int64_t cell = 0; output->owner && cell < shape_size(output->shape); cell++)
+        ARENA_PUSH(
+            arena, layout->variables,
+            (pmjit_variable){.name = cell_name(arena, output, cell),
+                             .type = arena_format(arena, "%s", missing_cell_type(b, output->owner, cell)),
+                             .role = PMJIT_ROLE_MISSING,
+                             .offset = value + (size_t)cell,
+                             .unconstrained_offset = free + (size_t)cell,
+                             .unconstrained_size = 1});
+    if (!output->owner)
+        ARENA_PUSH(arena, layout->variables,
+                   (pmjit_variable){arena_format(arena, "%s", output->name),
+                                    arena_format(arena, "%s", output->type),
+                                    output->is_recorded ? PMJIT_ROLE_RECORDED : PMJIT_ROLE_PARAMETER,
+                                    output->shape, value, free, (size_t)output->unconstrained_size});
+}
+
+static void list_data(Binder *b, pmjit_layout *layout)
+{
+    Arena *arena = &layout->arena;
+    FOR_EACH (each, b->mentioned) {
+        Value value = (*each)->state.value, type = (*each)->state.type;
+        if ((*each)->state.is_parameter || value.kind != VALUE_ARRAY)
+            continue;
+        if (type.kind == VALUE_NONE)
+            type = bounded_type(b, value.shape, number(b, -INFINITY), number(b, INFINITY));
+        ARENA_PUSH(arena, layout->variables,
+                   (pmjit_variable){.name = arena_format(arena, "%s", (*each)->mention->name->text),
+                                    .type = arena_format(arena, "%s", type_text(b, type)),
+                                    .role = PMJIT_ROLE_DATA,
+                                    .shape = value.shape});
+    }
+}
+
+void finish_outputs(Binder *b)
+{
+    sort_outputs(b);
+    pmjit_layout *layout = b->request->new_layout;
+    bool is_inverse = b->request->purpose == BIND_UNCONSTRAIN;
+    int64_t values = 0, dimension = 0;
+    FOR_EACH (output, b->outputs) {
+        if (output->input != 0)
+            record_place(b->recorder, output->input, is_inverse ? values : dimension);
+        if (output->output != 0)
+            record_place(b->recorder, output->output, is_inverse ? dimension : values);
+        if (layout)
+            list_output(b, layout, output, (size_t)values, (size_t)dimension);
+        values += shape_size(output->shape);
+        dimension += output->unconstrained_size;
+        if (values > PROGRAM_MAX_CELLS)
+            fail(b, "a draw would have more than the limit of %d values", PROGRAM_MAX_CELLS);
+    }
+    Buffer *buffers = b->program->buffers.items;
+    buffers[BUFFER_INPUT].size = (int32_t)(is_inverse ? values : dimension);
+    buffers[BUFFER_OUTPUT].size = (int32_t)(is_inverse                              ? dimension
+                                            : b->request->purpose == BIND_CONSTRAIN ? values
+                                                                                    : 0);
+    if (!layout)
+        return;
+    const Symbol *name = b->script->file->name;
+    layout->name = arena_format(&layout->arena, "%s", name ? name->text : "model");
+    layout->dimension = (size_t)dimension;
+    layout->value_count = (size_t)values;
+    list_data(b, layout);
+    FOR_EACH (warning, b->warnings)
+        ARENA_PUSH(&layout->arena, layout->warnings, arena_format(&layout->arena, "%s", *warning));
+}

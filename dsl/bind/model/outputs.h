@@ -1,0 +1,28 @@
+/* What a draw holds: parameters, missing cells and `:=` quantities. */
+#ifndef DSL_BIND_MODEL_OUTPUTS_H
+#define DSL_BIND_MODEL_OUTPUTS_H
+
+#include "dsl/bind/model/unknowns.h"
+
+struct Output {
+    const char *name, *type;
+    int order;
+    Shape shape;
+    int64_t unconstrained_size;
+    bool is_recorded;
+    const Unknown *owner; /* of missing cells */
+    double input, output; /* addresses; 0 where the purpose has none */
+};
+
+/* Returns the parameter's value, having added its log Jacobian. A tuple of types gives a tuple. */
+Value declare_parameter(Binder *b, const char *name, int order, Value type);
+
+/* The same for the vector of an array's missing cells. */
+Value declare_missing_cells(Binder *b, const Unknown *owner, Value type);
+
+void bind_record(Binder *b, const Ast *ast);
+
+/* Settles where each lies in the input and the output, and fills the layout if one is wanted. */
+void finish_outputs(Binder *b);
+
+#endif

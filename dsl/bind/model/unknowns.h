@@ -1,0 +1,58 @@
+/* The names that a model uses and does not assign, and how each comes by its value. */
+#ifndef DSL_BIND_MODEL_UNKNOWNS_H
+#define DSL_BIND_MODEL_UNKNOWNS_H
+
+#include "dsl/bind/binder.h"
+#include "lib/data/data.h"
+
+typedef struct Missing Missing;
+
+/* Where a value may come from, in order of precedence. */
+typedef enum { FROM_INSTANCE, FROM_CONSTANT, FROM_DATA, FROM_NOWHERE } Origin;
+
+struct Unknown {
+    /* From the text and the data */
+    const Ast *mention; /* the first in the model */
+    int order;          /* of that mention */
+    const Ast *instance, *constant, *declaration;
+    const Ast *assignment; /* the first, if it is no unknown after all */
+    const DataArray *data;
+    bool starts_with_prior; /* its first mention is the whole left side of a `~` */
+    bool is_observed;       /* it stands on the left of a `~`, whole or indexed */
+    Missing *missing;
+
+    /* Found on first use */
+    struct {
+        Origin next_origin; /* for a mention inside its own definition */
+        bool is_resolving, is_resolved, is_parameter;
+        Value value, type;
+    } state;
+};
+
+/* Fills in the first part of every Unknown, and fails if some name can get no value. */
+void scan_model(Binder *b);
+
+/* The left side that a name such as `Y` stands for, if the instance says `Y = (Y₁, Y₂)` or `Y = y`. */
+const Ast *through_alias(const Binder *b, const Ast *ast);
+
+/* The unknown that an AST_NAME of the user's means here, or NULL. */
+Unknown *unknown_at(Binder *b, const Ast *ast);
+
+/* The value of a name that is no variable in sight. */
+Value nonlocal_value(Binder *b, const Ast *name);
+bool has_given_value(Binder *b, const Ast *name);
+
+/* Makes a parameter of an unknown that only its prior gives a type. */
+void resolve_by_prior(Binder *b, Unknown *unknown, Value type);
+
+void bind_declaration(Binder *b, const Ast *ast);
+
+/* Resolves the typed unknowns that only untaken branches mention, and warns of likely slips. */
+void finish_unknowns(Binder *b);
+
+bool is_builtin_value(const Binder *b, const Symbol *name);
+const char *nearest_given_name(const Binder *b, const char *name);
+Shape data_shape(const DataArray *data);
+Value data_value(Binder *b, const DataArray *data);
+
+#endif

@@ -1,0 +1,39 @@
+/* A parsed model together with the prelude, and what each name in them stands for. It does not depend on
+ * the data, and binding only reads it. */
+#ifndef DSL_BIND_SCRIPT_H
+#define DSL_BIND_SCRIPT_H
+
+#include "dsl/syntax/ast.h"
+
+typedef struct Builtin Builtin;
+typedef struct TypeInfo TypeInfo;
+
+/* Functions and values have separate namespaces, so a name may have several of these. */
+typedef struct {
+    AstList own;     /* the model's definitions, which hide the rest from it */
+    AstList prelude; /* the prelude's */
+    const Builtin *builtin;
+    int primitive; /* an IrOp, or 0 */
+    int special;   /* a special function, plus 1 */
+    const TypeInfo *type;
+    const Ast *prelude_constant;
+} Meaning;
+
+typedef struct {
+    Trap trap;
+    Arena arena;
+    Source source;
+    Symbols symbols;
+    const AstFile *file;
+    Meaning *meanings; /* by symbol */
+} Script;
+
+Script *script_parse(const char *text, const char *source_name, pmjit_error **error);
+void script_free(Script *script);
+
+static inline bool script_owns(const Script *script, const Ast *ast)
+{
+    return ast->span.source == &script->source;
+}
+
+#endif
