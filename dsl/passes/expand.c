@@ -1,0 +1,52 @@
+/* The logistic family all come down to exp(-|x|), which cannot overflow. Hash-consing then gives a value and
+ * its derivatives one exp and one division between them. */
+#include <math.h>
+
+#include "dsl/passes/passes.h"
+
+static Ref decay(Graph *g, Ref x)
+{
+    return ir_unary(g, IR_EXP, ir_neg(g, ir_unary(g, IR_ABS, x)));
+}
+
+static Ref expanded(Graph *g, IrOp op, Ref a, Ref b)
+{
+    Ref zero = ir_constant(g, 0), one = ir_constant(g, 1);
+    switch (op) {
+    case IR_NORMCDF: return ir_scale(g, ir_unary(g, IR_ERFC, ir_scale(g, a, -M_SQRT1_2)), 0.5);
+    case IR_LOGISTIC: {
+        Ref share = ir_reciprocal(g, ir_add(g, decay(g, a), one)), opposite = ir_match(g, a, IR_NEG);
+        Ref is_large = opposite ? ir_not(g, ir_less(g, zero, opposite)) : ir_less(g, zero, a);
+        return ir_select(g, is_large, share, ir_mul(g, decay(g, a), share));
+    }
+    /* A NaN comes through the second term, so the first can be a plain comparison. */
+    case IR_LOG1PEXP:
+        return ir_add(g, ir_select(g, ir_less(g, zero, a), a, zero), ir_unary(g, IR_LOG1P, decay(g, a)));
+    case IR_LOGADDEXP:
+        return ir_add(g, ir_binary(g, IR_MAX, a, b), ir_unary(g, IR_LOG1P, decay(g, ir_gap(g, a, b))));
+    case IR_LOG1MEXP:
+        return ir_select(g, ir_less(g, ir_constant(g, -M_LN2), a),
+                         ir_unary(g, IR_LOG, ir_neg(g, ir_unary(g, IR_EXPM1, a))),
+                         ir_unary(g, IR_LOG1P, ir_neg(g, ir_unary(g, IR_EXP, a))));
+    default: return 0;
+    }
+}
+
+void pass_expand(Program *program)
+{
+    Graph *graph = &program->graph;
+    graph->is_expanded = true;
+    FOR_EACH (map, program->operations) {
+        ArenaMark mark = arena_mark(&program->scratch);
+        Walk walk = map_walk(program, map);
+        Ref *remade = ARENA_NEW(&program->scratch, Ref, walk.count);
+        for (int i = 0; i < walk.count; i++) {
+            remade[i] = walk_remake(graph, &walk, i, remade);
+            Node node = ir_node(graph, remade[i]);
+            Ref written_out = expanded(graph, node.op, node.args[0], node.args[1]);
+            remade[i] = written_out ? written_out : remade[i];
+        }
+        map_remake(program, map, &walk, remade);
+        arena_release(&program->scratch, mark);
+    }
+}

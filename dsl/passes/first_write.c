@@ -1,0 +1,55 @@
+#include <string.h>
+
+#include "dsl/passes/passes.h"
+
+typedef struct {
+    int32_t begin, end;
+} Extent;
+
+/* The cells from the lowest that an access reaches to the highest. */
+static Extent extent_of(const Program *program, const Operation *operation, Access access,
+                        const MatrixCall *call)
+{
+    Extent extent = {INT32_MAX, 0};
+    bool is_strided = !call && !program->patterns.items[access.index.pattern].rows && operation->rows > 1;
+    for (int32_t row = 0; row < operation->rows; row += is_strided ? operation->rows - 1 : 1) {
+        int64_t sizes[3], cells = 1;
+        if (call) {
+            matrix_sizes(program, call, row, sizes);
+            cells = kernel_cells(call->kernel, call->flags, MATRIX_C, sizes);
+        }
+        int32_t first = index_at(program, access.index, row), end = first + (int32_t)cells;
+        extent = (Extent){first < extent.begin ? first : extent.begin, end > extent.end ? end : extent.end};
+    }
+    return extent;
+}
+
+/* Counts up to 2 the writes that may have reached each cell. */
+static void count_write(uint8_t *counts, Extent extent)
+{
+    for (int32_t cell = extent.begin; cell < extent.end; cell++)
+        counts[cell] = counts[cell] ? 2 : 1;
+}
+
+void pass_first_write(Program *program)
+{
+    uint8_t **counts = ARENA_NEW(&program->scratch, uint8_t *, program->buffers.count);
+    FOR_EACH (operation, program->operations) {
+        BufferList buffers = operation_writes(program, operation);
+        FOR_EACH (buffer, buffers)
+            if (!counts[*buffer])
+                counts[*buffer] = ARENA_NEW(&program->scratch, uint8_t, program->buffers.items[*buffer].size);
+        Access result = operation->call.matrices[MATRIX_C];
+        if (operation->is_matrix)
+            count_write(counts[result.buffer], extent_of(program, operation, result, &operation->call));
+        FOR_EACH (write, operation->writes)
+            count_write(counts[write->to.buffer], extent_of(program, operation, write->to, NULL));
+
+        FOR_EACH (write, operation->writes) {
+            bool is_run = operation->rows == 1 || write->to.index.pattern == PATTERN_CONSECUTIVE;
+            if (write->kind == WRITE_ADD && is_run && !operation->scan &&
+                !memchr(counts[write->to.buffer] + write->to.index.base, 2, (size_t)operation->rows))
+                write->kind = WRITE_STORE;
+        }
+    }
+}

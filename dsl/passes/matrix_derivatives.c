@@ -1,0 +1,218 @@
+/* The rules are those of Giles (2008), and for the Cholesky factor Murray (2016). Φ keeps a lower triangle
+ * and halves its diagonal. */
+#include "dsl/passes/matrix_derivatives.h"
+
+enum { TA = MATRIX_TRANSPOSE_A, TB = MATRIX_TRANSPOSE_B, PHI = MATRIX_LOWER | MATRIX_HALVE_DIAGONAL };
+
+static const Index ONE = {1, PATTERN_UNIFORM};
+
+/* The operation in hand: its matrices, their partners, and its sizes. */
+typedef struct {
+    Program *program;
+    const Operation *operation;
+    Operations *result;
+    unsigned flags;
+    Access a, b, c, da, db, dc;
+    Index m, n, k;
+} Rule;
+
+static Rule rule_for(Program *program, const Operation *operation, const int32_t partners[3],
+                     Operations *result)
+{
+    const MatrixCall *call = &operation->call;
+    const Access *at = call->matrices;
+    return (Rule){program,
+                  operation,
+                  result,
+                  call->flags,
+                  at[0],
+                  at[1],
+                  at[2],
+                  {partners[0], at[0].index},
+                  {partners[1], at[1].index},
+                  {partners[2], at[2].index},
+                  call->sizes[0],
+                  call->sizes[1],
+                  call->sizes[2]};
+}
+
+static void call(const Rule *r, MatrixCall what)
+{
+    Operation operation = map_like(r->operation);
+    operation.is_matrix = true;
+    operation.call = what;
+    POOL_PUSH(&r->program->pool, *r->result, operation);
+}
+
+static Index cells_in(const Rule *r, Index rows, Index columns)
+{
+    int32_t *cells = POOL_NEW(&r->program->pool, int32_t, r->operation->rows);
+    for (int32_t row = 0; row < r->operation->rows; row++)
+        cells[row] = index_at(r->program, rows, row) * index_at(r->program, columns, row);
+    return index_from(r->program, cells, r->operation->rows);
+}
+
+static Access temporary(const Rule *r, Index rows, Index columns)
+{
+    int32_t *starts = POOL_NEW(&r->program->pool, int32_t, r->operation->rows);
+    int64_t total = 0;
+    for (int32_t row = 0; row < r->operation->rows; row++) {
+        starts[row] = (int32_t)total;
+        total += (int64_t)index_at(r->program, rows, row) * index_at(r->program, columns, row);
+    }
+    int32_t buffer = program_add_buffer(r->program, total);
+    return (Access){buffer, index_from(r->program, starts, r->operation->rows)};
+}
+
+/* to (m×n) += op(a) · op(b) */
+static void add_product(const Rule *r, Access to, Access a, Access b, unsigned flags, Index m, Index n,
+                        Index k)
+{
+    call(r, (MatrixCall){KERNEL_PRODUCT, flags, {m, n, k}, {a, b, to}});
+}
+
+static void add_matrix(const Rule *r, Access to, Access a, unsigned flags, Index m, Index n)
+{
+    call(r, (MatrixCall){KERNEL_ADD, flags, {m, n}, {a, {0}, to}});
+}
+
+static Access solved(const Rule *r, Kernel kernel, Access a, Access b, unsigned flags, Index n)
+{
+    Access result = temporary(r, r->m, n);
+    call(r, (MatrixCall){kernel, flags, {r->m, n}, {a, b, result}});
+    return result;
+}
+
+static Access square_part(const Rule *r, Access a, unsigned flags, Index order)
+{
+    Access result = temporary(r, order, order);
+    add_matrix(r, result, a, flags, order, order);
+    return result;
+}
+
+static Access inverse_transpose(const Rule *r)
+{
+    Access result = temporary(r, r->m, r->m);
+    call(r, (MatrixCall){KERNEL_INVERSE_TRANSPOSE, 0, {r->m}, {r->a, {0}, result}});
+    return result;
+}
+
+/* to += Φ(s + sᵀ) */
+static void add_symmetrised(const Rule *r, Access to, Access s)
+{
+    add_matrix(r, to, s, PHI, r->m, r->m);
+    add_matrix(r, to, s, PHI | TA, r->m, r->m);
+}
+
+static unsigned moved(unsigned flags, unsigned from, unsigned to)
+{
+    return flags & from ? to : 0;
+}
+
+static void adjoint_of_product(const Rule *r)
+{
+    unsigned f = r->flags;
+    unsigned into_a = moved(f, MATRIX_A_IS_LOWER, MATRIX_LOWER),
+             into_b = moved(f, MATRIX_B_IS_LOWER, MATRIX_LOWER);
+    if (r->da.buffer && f & TA)
+        add_product(r, r->da, r->b, r->dc,
+                    into_a | TB | moved(f, TB, TA) | moved(f, MATRIX_B_IS_LOWER, MATRIX_A_IS_LOWER), r->k,
+                    r->m, r->n);
+    else if (r->da.buffer)
+        add_product(r, r->da, r->dc, r->b, into_a | (~f & TB) | (f & MATRIX_B_IS_LOWER), r->m, r->k, r->n);
+    if (r->db.buffer && f & TB)
+        add_product(r, r->db, r->dc, r->a,
+                    into_b | TA | moved(f, TA, TB) | moved(f, MATRIX_A_IS_LOWER, MATRIX_B_IS_LOWER), r->n,
+                    r->k, r->m);
+    else if (r->db.buffer)
+        add_product(r, r->db, r->a, r->dc, into_b | (~f & TA) | (f & MATRIX_A_IS_LOWER), r->k, r->n, r->m);
+}
+
+/* T = op(A)⁻ᵀ dC; dB += T; d op(A) -= T Cᵀ */
+static void adjoint_of_solve(const Rule *r, Kernel kernel)
+{
+    Access t = solved(r, kernel, r->a, r->dc, r->flags ^ TA, r->n);
+    if (r->db.buffer)
+        add_matrix(r, r->db, t, 0, r->m, r->n);
+    unsigned flags = TB | MATRIX_NEGATE | (kernel == KERNEL_SOLVE_LOWER ? MATRIX_LOWER : 0);
+    if (r->da.buffer)
+        add_product(r, r->da, r->flags & TA ? r->c : t, r->flags & TA ? t : r->c, flags, r->m, r->m, r->n);
+}
+
+/* S = L⁻ᵀ Φ(Lᵀ dL) L⁻¹ */
+static void adjoint_of_cholesky(const Rule *r)
+{
+    Access product = temporary(r, r->m, r->m);
+    add_product(r, product, r->c, r->dc, TA | MATRIX_A_IS_LOWER | MATRIX_LOWER, r->m, r->m, r->m);
+    Access half = solved(r, KERNEL_SOLVE_LOWER, r->c, square_part(r, product, PHI, r->m), TA, r->m);
+    add_symmetrised(r, r->da, solved(r, KERNEL_SOLVE_LOWER, r->c, half, MATRIX_FROM_RIGHT, r->m));
+}
+
+/* The binder makes only these kernels, with none of the flags that the rules themselves bring in. */
+void matrix_adjoint(Program *program, const Operation *operation, const int32_t partners[3],
+                    Operations *result)
+{
+    Rule r = rule_for(program, operation, partners, result);
+    Kernel kernel = operation->call.kernel;
+    if (kernel == KERNEL_PRODUCT)
+        adjoint_of_product(&r);
+    else if (kernel == KERNEL_SOLVE || kernel == KERNEL_SOLVE_LOWER)
+        adjoint_of_solve(&r, kernel);
+    else if (kernel == KERNEL_CHOLESKY && r.da.buffer)
+        adjoint_of_cholesky(&r);
+    else if (kernel == KERNEL_LOGDET && r.da.buffer)
+        add_product(&r, r.da, inverse_transpose(&r), r.dc, 0, cells_in(&r, r.m, r.m), ONE, ONE);
+}
+
+/* dC = op(A)⁻¹ (dB - op(dA) C), or the same from the right. */
+static void tangent_of_solve(const Rule *r, Kernel kernel)
+{
+    Access right = r->db;
+    if (r->da.buffer) {
+        bool is_from_right = r->flags & MATRIX_FROM_RIGHT;
+        Index order = is_from_right ? r->n : r->m;
+        Access da = kernel == KERNEL_SOLVE_LOWER ? square_part(r, r->da, MATRIX_LOWER, order) : r->da;
+        right = temporary(r, r->m, r->n);
+        if (r->db.buffer)
+            add_matrix(r, right, r->db, 0, r->m, r->n);
+        add_product(r, right, is_from_right ? r->c : da, is_from_right ? da : r->c,
+                    MATRIX_NEGATE | moved(r->flags, TA, is_from_right ? TB : TA), r->m, r->n, order);
+    }
+    call(r, (MatrixCall){kernel, r->flags, {r->m, r->n}, {r->a, right, r->dc}});
+}
+
+/* dL = L Φ(V + Vᵀ), where V = L⁻¹ Φ(dA) L⁻ᵀ */
+static void tangent_of_cholesky(const Rule *r)
+{
+    Access half = solved(r, KERNEL_SOLVE_LOWER, r->c, square_part(r, r->da, PHI, r->m), 0, r->m);
+    Access lower = temporary(r, r->m, r->m);
+    add_symmetrised(r, lower, solved(r, KERNEL_SOLVE_LOWER, r->c, half, MATRIX_FROM_RIGHT | TA, r->m));
+    add_product(r, r->dc, r->c, lower, MATRIX_A_IS_LOWER | MATRIX_B_IS_LOWER | MATRIX_LOWER, r->m, r->m,
+                r->m);
+}
+
+void matrix_tangent(Program *program, const Operation *operation, const int32_t partners[3],
+                    Operations *result)
+{
+    Rule r = rule_for(program, operation, partners, result);
+    switch (operation->call.kernel) {
+    case KERNEL_PRODUCT:
+        if (r.da.buffer)
+            add_product(&r, r.dc, r.da, r.b, r.flags, r.m, r.n, r.k);
+        if (r.db.buffer)
+            add_product(&r, r.dc, r.a, r.db, r.flags, r.m, r.n, r.k);
+        break;
+    case KERNEL_ADD: add_matrix(&r, r.dc, r.da, r.flags, r.m, r.n); break;
+    case KERNEL_CHOLESKY: tangent_of_cholesky(&r); break;
+    case KERNEL_LOGDET:
+        add_product(&r, r.dc, inverse_transpose(&r), r.da, 0, ONE, ONE, cells_in(&r, r.m, r.m));
+        break;
+    case KERNEL_INVERSE_TRANSPOSE: { /* dC = -C dAᵀ C */
+        Access half = temporary(&r, r.m, r.m);
+        add_product(&r, half, r.c, r.da, TB, r.m, r.m, r.m);
+        add_product(&r, r.dc, half, r.c, MATRIX_NEGATE, r.m, r.m, r.m);
+        break;
+    }
+    default: tangent_of_solve(&r, operation->call.kernel);
+    }
+}

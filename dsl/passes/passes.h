@@ -1,0 +1,44 @@
+/* The passes, each from a valid program to a valid program. pipeline.c puts them in order. */
+#ifndef DSL_PASSES_PASSES_H
+#define DSL_PASSES_PASSES_H
+
+#include "dsl/ir/program.h"
+
+/* Drops the writes and operations that lead to neither the target nor the output. */
+void pass_prune(Program *program);
+
+/* Computes what depends only on data columns, and turns a division by what no row changes into a product. */
+void pass_fold(Program *program);
+
+/* Splits the target into terms, and gives a term only as many rows as it has distinct ones, with weights. */
+void pass_merge(Program *program);
+
+/* Moves what many rows share into a map with fewer rows, and out of scans what does not need to be there. */
+void pass_hoist(Program *program);
+
+/* Joins maps that have the same rows and do not depend on each other. */
+void pass_fuse(Program *program);
+
+/* Sorts a map's rows by the index that makes its gathers and scatters cheapest. */
+void pass_sort(Program *program);
+
+/* Makes a program that also writes the gradient of its target to the output. */
+void pass_adjoint(Program *program);
+
+/* Makes a program whose output is the derivative of the present one's, along BUFFER_DIRECTION. */
+void pass_tangent(Program *program);
+
+/* Writes logistic, log1pexp and their like in terms of exp and log, which value and derivative then share. */
+void pass_expand(Program *program);
+
+/* Loads what an earlier map has computed, where that is cheaper than computing it again. */
+void pass_reuse(Program *program);
+
+/* Makes the first addition to a run of cells a store, so that they need not be cleared. It fixes the order
+ * of the operations, so it comes last. */
+void pass_first_write(Program *program);
+
+/* For passes that build a new list of operations: puts it in place of the old. */
+void program_replace_operations(Program *program, Operations operations);
+
+#endif

@@ -1,0 +1,55 @@
+#include "dsl/passes/pipeline.h"
+
+#include "dsl/passes/passes.h"
+
+#define OPTIMISATION_NAME(id, name) name,
+const char *const optimisation_names[OPTIMISATION_COUNT] = {OPTIMISATIONS(OPTIMISATION_NAME)};
+
+void program_replace_operations(Program *program, Operations operations)
+{
+    pool_release(&program->pool, program->operations.items);
+    program->operations = operations;
+}
+
+static void run(Program *program, PassSettings settings, void (*pass)(Program *), const char *name)
+{
+    ArenaMark mark = arena_mark(&program->scratch);
+    pass(program);
+    arena_release(&program->scratch, mark);
+    program_sweep(program);
+    if (settings.verifies)
+        program_verify(program, name);
+}
+
+static void optimise(Program *program, PassSettings settings, void (*pass)(Program *), Optimisation which)
+{
+    if (is_enabled(settings, which))
+        run(program, settings, pass, optimisation_names[which]);
+}
+
+void pipeline_simplify(Program *program, PassSettings settings)
+{
+    if (settings.verifies)
+        program_verify(program, "binding");
+    run(program, settings, pass_prune, "prune");
+    optimise(program, settings, pass_fold, OPTIMISE_FOLD);
+    optimise(program, settings, pass_merge, OPTIMISE_MERGE);
+    optimise(program, settings, pass_hoist, OPTIMISE_HOIST);
+    optimise(program, settings, pass_sort, OPTIMISE_SORT);
+    optimise(program, settings, pass_fuse, OPTIMISE_FUSE);
+}
+
+void pipeline_differentiate(Program *program, PassSettings settings, int order)
+{
+    if (order >= 1)
+        run(program, settings, pass_adjoint, "adjoint");
+    if (order >= 2)
+        run(program, settings, pass_tangent, "tangent");
+    run(program, settings, pass_prune, "prune");
+    run(program, settings, pass_expand, "expand");
+    optimise(program, settings, pass_fold, OPTIMISE_FOLD);
+    optimise(program, settings, pass_fuse, OPTIMISE_FUSE);
+    optimise(program, settings, pass_reuse, OPTIMISE_REUSE);
+    run(program, settings, pass_prune, "prune");
+    optimise(program, settings, pass_first_write, OPTIMISE_FIRST_WRITE);
+}

@@ -1,0 +1,40 @@
+/* From a bound program to one that is ready to be planned. */
+#ifndef DSL_PASSES_PIPELINE_H
+#define DSL_PASSES_PIPELINE_H
+
+#include "dsl/ir/program.h"
+
+/* The optimisations that can be switched off. The first is the graph's own simplifier. */
+#define OPTIMISATIONS(X)    \
+    X(SIMPLIFY, "simplify") \
+    X(FOLD, "fold")         \
+    X(MERGE, "merge")       \
+    X(HOIST, "hoist")       \
+    X(FUSE, "fuse")         \
+    X(SORT, "sort")         \
+    X(REUSE, "reuse")       \
+    X(FIRST_WRITE, "first-write")
+
+#define OPTIMISATION_AS_ENUM(id, name) OPTIMISE_##id,
+typedef enum { OPTIMISATIONS(OPTIMISATION_AS_ENUM) OPTIMISATION_COUNT } Optimisation;
+
+extern const char *const optimisation_names[OPTIMISATION_COUNT];
+
+typedef struct {
+    unsigned disabled; /* a bit for each Optimisation */
+    bool verifies;     /* after every pass */
+} PassSettings;
+
+static inline bool is_enabled(PassSettings settings, Optimisation optimisation)
+{
+    return !(settings.disabled & (1U << optimisation));
+}
+
+/* Simplifies the program as it is. */
+void pipeline_simplify(Program *program, PassSettings settings);
+
+/* Follows pipeline_simplify. With `order` 1 the output becomes the gradient, and with 2 the Hessian times
+ * the direction. */
+void pipeline_differentiate(Program *program, PassSettings settings, int order);
+
+#endif
