@@ -1,0 +1,30 @@
+#include "jit/build.h"
+
+typedef struct {
+    Program *program;
+    const BindRequest *request;
+    PassSettings settings;
+    Stage stage;
+} Building;
+
+static void build(void *context)
+{
+    const Building *building = context;
+    program_begin(building->program, is_enabled(building->settings, OPTIMISE_SIMPLIFY));
+    bind_model(building->program, building->request);
+    if (building->stage >= STAGE_SIMPLIFIED)
+        pipeline_simplify(building->program, building->settings);
+    if (building->stage >= STAGE_VALUE)
+        pipeline_differentiate(building->program, building->settings, (int)building->stage - STAGE_VALUE);
+}
+
+Program *build_program(const BindRequest *request, PassSettings settings, Stage stage, pmjit_error **error)
+{
+    Program *program = program_new();
+    if (!program)
+        error_out_of_memory(error);
+    else if (trap_run(&program->trap, build, &(Building){program, request, settings, stage}, error))
+        return program;
+    program_free(program);
+    return NULL;
+}

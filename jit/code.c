@@ -1,0 +1,213 @@
+#include "jit/code.h"
+
+#include <llvm-c/Analysis.h>
+#include <llvm-c/LLJIT.h>
+#include <llvm-c/Target.h>
+#include <llvm-c/Transforms/PassBuilder.h>
+#include <pthread.h>
+#include <string.h>
+
+#include "jit/emit/emit.h"
+#include "jit/externals.h"
+#include "lib/base/memory.h"
+
+#define TRIPLE "x86_64-unknown-linux-gnu"
+
+/* Our own passes have done the optimising, and each of LLVM's costs compile time. */
+#define LLVM_PIPELINE "function(mem2reg,early-cse)"
+
+static void start_llvm(void)
+{
+    LLVMInitializeX86TargetInfo();
+    LLVMInitializeX86Target();
+    LLVMInitializeX86TargetMC();
+    LLVMInitializeX86AsmPrinter();
+}
+
+static bool succeeded(LLVMErrorRef failure, const char *doing, pmjit_error **error)
+{
+    if (!failure)
+        return true;
+    char *message = LLVMGetErrorMessage(failure);
+    error_set(error, PMJIT_ERROR_INTERNAL, "LLVM failed while %s: %s", doing, message);
+    LLVMDisposeErrorMessage(message);
+    return false;
+}
+
+static bool fail_with(char *message, const char *doing, pmjit_error **error)
+{
+    error_set(error, PMJIT_ERROR_INTERNAL, "LLVM failed while %s: %s", doing, message);
+    LLVMDisposeMessage(message);
+    return false;
+}
+
+static LLVMTargetMachineRef new_machine(const Target *target)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, start_llvm);
+    char *features = target->is_host ? LLVMGetHostCPUFeatures() : NULL;
+    LLVMTargetMachineRef machine = LLVMCreateTargetMachine(
+        LLVMGetTargetFromName("x86-64"), TRIPLE, target->is_host ? target->cpu : level_name(target->level),
+        features ? features : "", LLVMCodeGenLevelLess, LLVMRelocPIC, LLVMCodeModelSmall);
+    LLVMDisposeMessage(features);
+    return machine;
+}
+
+/* A module on its way to machine code. */
+typedef struct {
+    LLVMTargetMachineRef machine;
+    Emission emission;
+} Translation;
+
+static void emit(void *context)
+{
+    emit_program(context);
+}
+
+static bool translate(Translation *translation, Program *program, const Target *target, pmjit_error **error)
+{
+    LLVMContextRef context = LLVMContextCreate();
+    LLVMModuleRef module = LLVMModuleCreateWithNameInContext("model", context);
+    *translation = (Translation){new_machine(target),
+                                 {program, target, module, LLVMCreateBuilderInContext(context), NULL, 0, 0}};
+    LLVMTargetDataRef layout = LLVMCreateTargetDataLayout(translation->machine);
+    LLVMSetTarget(module, TRIPLE);
+    LLVMSetModuleDataLayout(module, layout);
+    LLVMDisposeTargetData(layout);
+    if (!trap_run(&program->trap, emit, &translation->emission, error))
+        return false;
+
+    char *message = NULL;
+    if (LLVMVerifyModule(module, LLVMReturnStatusAction, &message))
+        return fail_with(message, "checking the code", error);
+    LLVMDisposeMessage(message);
+    LLVMPassBuilderOptionsRef options = LLVMCreatePassBuilderOptions();
+    LLVMErrorRef failure = LLVMRunPasses(module, LLVM_PIPELINE, translation->machine, options);
+    LLVMDisposePassBuilderOptions(options);
+    return succeeded(failure, "optimising", error);
+}
+
+static void translation_free(Translation *translation)
+{
+    LLVMContextRef context = LLVMGetModuleContext(translation->emission.module);
+    LLVMDisposeBuilder(translation->emission.builder);
+    LLVMDisposeModule(translation->emission.module);
+    LLVMContextDispose(context);
+    LLVMDisposeTargetMachine(translation->machine);
+    mem_free(translation->emission.constants);
+}
+
+static LLVMMemoryBufferRef generate(Translation *translation, LLVMCodeGenFileType type, pmjit_error **error)
+{
+    LLVMMemoryBufferRef buffer = NULL;
+    char *message = NULL;
+    if (LLVMTargetMachineEmitToMemoryBuffer(translation->machine, translation->emission.module, type,
+                                            &message, &buffer))
+        fail_with(message, "generating code", error);
+    return buffer;
+}
+
+/* ORC asks for each symbol that the object needs. Only ours are ever defined. */
+static LLVMErrorRef define_externals(LLVMOrcDefinitionGeneratorRef generator, void *context,
+                                     LLVMOrcLookupStateRef *state, LLVMOrcLookupKind kind,
+                                     LLVMOrcJITDylibRef library, LLVMOrcJITDylibLookupFlags flags,
+                                     LLVMOrcCLookupSet wanted, size_t count)
+{
+    (void)generator, (void)state, (void)kind, (void)flags;
+    for (size_t i = 0; i < count; i++) {
+        const char *name = LLVMOrcSymbolStringPoolEntryStr(wanted[i].Name);
+        uintptr_t address = strcmp(name, CONSTANTS_SYMBOL) == 0 ? (uintptr_t)context : external_address(name);
+        if (!address)
+            continue;
+        LLVMOrcRetainSymbolStringPoolEntry(wanted[i].Name);
+        LLVMOrcCSymbolMapPair pair = {wanted[i].Name, {address, {LLVMJITSymbolGenericFlagsExported, 0}}};
+        LLVMOrcMaterializationUnitRef unit = LLVMOrcAbsoluteSymbols(&pair, 1);
+        LLVMErrorRef failure = LLVMOrcJITDylibDefine(library, unit);
+        if (failure) {
+            LLVMOrcDisposeMaterializationUnit(unit);
+            return failure;
+        }
+    }
+    return NULL;
+}
+
+/* ORC would print these. The lookup fails too, and that is reported. */
+static void ignore_error(void *context, LLVMErrorRef failure)
+{
+    (void)context;
+    LLVMConsumeError(failure);
+}
+
+static bool link_object(Code *code, LLVMMemoryBufferRef object, pmjit_error **error)
+{
+    if (!succeeded(LLVMOrcCreateLLJIT(&code->linker, NULL), "starting its linker", error)) {
+        LLVMDisposeMemoryBuffer(object);
+        return false;
+    }
+    LLVMOrcExecutionSessionSetErrorReporter(LLVMOrcLLJITGetExecutionSession(code->linker), ignore_error,
+                                            NULL);
+    LLVMOrcJITDylibRef library = LLVMOrcLLJITGetMainJITDylib(code->linker);
+    LLVMOrcJITDylibAddGenerator(
+        library, LLVMOrcCreateCustomCAPIDefinitionGenerator(define_externals, code->constants, NULL));
+    LLVMOrcExecutorAddress address = 0;
+    if (!succeeded(LLVMOrcLLJITAddObjectFile(code->linker, library, object), "loading the code", error) ||
+        !succeeded(LLVMOrcLLJITLookup(code->linker, &address, ENTRY_SYMBOL), "linking the code", error))
+        return false;
+    code->function =
+        (CodeFunction)address; /* NOLINT(performance-no-int-to-ptr): that is what a linker gives */
+    return true;
+}
+
+bool code_compile(Code *code, Program *program, const Target *target, pmjit_error **error)
+{
+    Translation translation;
+    LLVMMemoryBufferRef object = translate(&translation, program, target, error)
+                                     ? generate(&translation, LLVMObjectFile, error)
+                                     : NULL;
+    *code = (Code){.workspace_cells = translation.emission.workspace_cells,
+                   .constants = translation.emission.constants,
+                   .constant_bytes = translation.emission.constant_bytes};
+    translation.emission.constants = NULL;
+    translation_free(&translation);
+    if (object && link_object(code, object, error))
+        return true;
+    code_free(code);
+    return false;
+}
+
+static char *listing_of(Translation *translation, Listing listing, pmjit_error **error)
+{
+    Text text = {0};
+    if (listing == LISTING_LLVM) {
+        char *printed = LLVMPrintModuleToString(translation->emission.module);
+        text_add(&text, printed);
+        LLVMDisposeMessage(printed);
+    } else {
+        LLVMMemoryBufferRef buffer = generate(translation, LLVMAssemblyFile, error);
+        if (!buffer)
+            return NULL;
+        text_add_bytes(&text, LLVMGetBufferStart(buffer), LLVMGetBufferSize(buffer));
+        LLVMDisposeMemoryBuffer(buffer);
+    }
+    char *result = text_finish(&text);
+    if (!result)
+        error_out_of_memory(error);
+    return result;
+}
+
+char *code_listing(Program *program, const Target *target, Listing listing, pmjit_error **error)
+{
+    Translation translation;
+    char *text =
+        translate(&translation, program, target, error) ? listing_of(&translation, listing, error) : NULL;
+    translation_free(&translation);
+    return text;
+}
+
+void code_free(Code *code)
+{
+    if (code->linker)
+        LLVMConsumeError(LLVMOrcDisposeLLJIT(code->linker));
+    mem_free(code->constants);
+    *code = (Code){0};
+}

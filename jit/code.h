@@ -1,0 +1,32 @@
+/* From a program to machine code in this process, through LLVM and its ORC linker. */
+#ifndef JIT_CODE_H
+#define JIT_CODE_H
+
+#include "dsl/ir/program.h"
+#include "jit/target.h"
+
+/* Code leaves the first cells of its workspace alone, for the caller's own use. */
+enum { WORKSPACE_HEADER_CELLS = 16 };
+
+/* What generated code is. It reads only the arguments that its program has, so it can be called through the
+ * shorter public types. The workspace is aligned to MEM_ALIGNMENT, and its contents do not matter. */
+typedef double (*CodeFunction)(void *workspace, const double *input, double *output, const double *direction);
+
+typedef struct {
+    CodeFunction function;
+    size_t workspace_cells;
+    void *constants;
+    size_t constant_bytes;
+    struct LLVMOrcOpaqueLLJIT *linker;
+} Code;
+
+/* Both use up the program, whose data they move; it can then only be freed. */
+bool code_compile(Code *code, Program *program, const Target *target, pmjit_error **error);
+
+typedef enum { LISTING_LLVM, LISTING_ASSEMBLY } Listing;
+char *code_listing(Program *program, const Target *target, Listing listing, pmjit_error **error);
+
+/* Accepts one that is all zeros. */
+void code_free(Code *code);
+
+#endif

@@ -1,0 +1,173 @@
+/* The function as a whole: its operations in order, and the loops over their segments and steps. */
+#include <math.h>
+#include <string.h>
+
+#include "jit/code.h"
+#include "jit/emit/emitter.h"
+#include "jit/externals.h"
+
+typedef struct {
+    const Operation *operation;
+    Loops loops;
+    MapCode *map;
+} Running;
+
+static void emit_segment(Emitter *e, const Running *running, Llvm segment)
+{
+    const Loops *loops = &running->loops;
+    Llvm first_row = index_value(e, loops->starts, segment), length = int_constant(e, loops->length, 1);
+    LLVMBasicBlockRef after = NULL;
+    if (!loops->length) {
+        Llvm end = index_value(e, loops->starts, index_sum(e, segment, int_constant(e, 1, 1)));
+        length = LLVMBuildSub(e->builder, end, first_row, "");
+        if (running->operation->scan)
+            after = guard_begin(e, LLVMBuildICmp(e->builder, LLVMIntSGT, end, first_row, ""));
+    }
+    if (running->map)
+        map_segment(e, running->map, segment, first_row, length);
+    else
+        matrix_segment(e, running->operation, first_row, length);
+    if (after)
+        guard_end(e, after);
+}
+
+static void emit_segments(Emitter *e, const Running *running)
+{
+    Llvm zero = int_constant(e, 0, 1);
+    if (running->loops.segments == 1) {
+        emit_segment(e, running, zero);
+        return;
+    }
+    CountedLoop loop = loop_begin(e, zero, "segments");
+    emit_segment(e, running, loop.counter);
+    loop_end(e, loop, 1, int_constant(e, running->loops.segments, 1));
+}
+
+static void emit_scan(Emitter *e, Scan scan, const Running *members, int count)
+{
+    CountedLoop loop = loop_begin(e, int_constant(e, scan.backwards ? scan.steps - 1 : 0, 1), "steps");
+    for (const Running *member = members; member < members + count; member++) {
+        Llvm segment = index_sum(e, loop.counter, int_constant(e, -member->loops.first_step, 1));
+        Llvm segments = int_constant(e, member->loops.segments, 1);
+        LLVMBasicBlockRef after = NULL;
+        if (member->loops.segments < scan.steps)
+            after = guard_begin(e, LLVMBuildICmp(e->builder, LLVMIntULT, segment, segments, ""));
+        emit_segment(e, member, segment);
+        if (after)
+            guard_end(e, after);
+    }
+    loop_end(e, loop, scan.backwards ? -1 : 1, int_constant(e, scan.backwards ? -1 : scan.steps, 1));
+}
+
+static void prepare_buffers(Emitter *e, BufferList buffers)
+{
+    FOR_EACH (buffer, buffers) {
+        clear_buffer(e, *buffer);
+        e->plan.homes[*buffer].cleared.count = 0;
+    }
+}
+
+/* One operation, or the run of them that makes a scan. */
+static void emit_group(Emitter *e, int first, int end)
+{
+    Program *program = e->program;
+    const Operation *operations = program->operations.items + first;
+    int count = end - first;
+    BufferList *reads = ARENA_NEW(&program->scratch, BufferList, count);
+    for (int i = 0; i < count; i++) {
+        reads[i] = operation_reads(program, &operations[i]);
+        prepare_buffers(e, reads[i]);
+        prepare_buffers(e, operation_writes(program, &operations[i]));
+        FOR_EACH (buffer, reads[i])
+            e->is_read_in_scan[*buffer] = true;
+    }
+    mark_written_buffers(program, first, end, e->is_in_scan, true);
+
+    Running *members = ARENA_NEW(&program->scratch, Running, count);
+    for (int i = 0; i < count; i++) {
+        members[i] = (Running){&operations[i], plan_loops(program, &operations[i]), NULL};
+        members[i].map = operations[i].is_matrix ? NULL : map_begin(e, &operations[i], &members[i].loops);
+    }
+    if (operations->scan)
+        emit_scan(e, program->scans.items[operations->scan], members, count);
+    else
+        emit_segments(e, members);
+    for (int i = 0; i < count; i++) {
+        if (members[i].map)
+            map_end(e, members[i].map);
+        FOR_EACH (buffer, reads[i])
+            e->is_read_in_scan[*buffer] = false;
+    }
+    mark_written_buffers(program, first, end, e->is_in_scan, false);
+}
+
+static void add_text_attribute(Emitter *e, const char *name, const char *value)
+{
+    LLVMAddAttributeAtIndex(
+        e->function, (LLVMAttributeIndex)LLVMAttributeFunctionIndex,
+        LLVMCreateStringAttribute(e->context, name, (unsigned)strlen(name), value, (unsigned)strlen(value)));
+}
+
+static void begin_function(Emitter *e)
+{
+    enum { ARGUMENTS = 4 };
+    LLVMTypeRef arguments[ARGUMENTS] = {e->pointer, e->pointer, e->pointer, e->pointer};
+    e->function =
+        LLVMAddFunction(e->module, ENTRY_SYMBOL, LLVMFunctionType(e->real, arguments, ARGUMENTS, false));
+    add_attribute(e, e->function, LLVMAttributeFunctionIndex, "nounwind", 0);
+    for (int i = 1; i <= ARGUMENTS; i++)
+        add_attribute(e, e->function, i, "noalias", 0);
+    add_text_attribute(e, "tune-cpu", e->target->cpu);
+    /* Without these LLVM splits 512-bit vectors in two, and passes them to SLEEF in the wrong registers. */
+    const char *bits = e->target->width == 8 ? "512" : "256";
+    add_text_attribute(e, "min-legal-vector-width", bits);
+    add_text_attribute(e, "prefer-vector-width", bits);
+
+    e->constants = LLVMAddGlobal(e->module, LLVMInt8TypeInContext(e->context), CONSTANTS_SYMBOL);
+    e->slots_block = LLVMAppendBasicBlockInContext(e->context, e->function, "slots");
+    LLVMBasicBlockRef start = LLVMAppendBasicBlockInContext(e->context, e->function, "start");
+    LLVMPositionBuilderAtEnd(e->builder, e->slots_block);
+    LLVMBuildBr(e->builder, start);
+    LLVMPositionBuilderAtEnd(e->builder, start);
+}
+
+static void end_function(Emitter *e)
+{
+    Llvm target = load_real(e, buffer_address(e, BUFFER_TARGET, 0));
+    Llvm is_nan = LLVMBuildFCmp(e->builder, LLVMRealUNO, target, target, "");
+    LLVMBuildRet(e->builder, LLVMBuildSelect(e->builder, is_nan, real_constant(e, -INFINITY, 1), target, ""));
+}
+
+void emit_program(Emission *emission)
+{
+    Program *program = emission->program;
+    Arena *arena = &program->arena;
+    LLVMContextRef context = LLVMGetModuleContext(emission->module);
+    Emitter e = {.program = program,
+                 .target = emission->target,
+                 .module = emission->module,
+                 .context = context,
+                 .builder = emission->builder,
+                 .real = LLVMDoubleTypeInContext(context),
+                 .int32 = LLVMInt32TypeInContext(context),
+                 .int64 = LLVMInt64TypeInContext(context),
+                 .pointer = LLVMPointerTypeInContext(context, 0),
+                 .plan = plan_workspace(program, WORKSPACE_HEADER_CELLS),
+                 .registers = ARENA_NEW(arena, Llvm *, program->buffers.count),
+                 .invariants = ARENA_NEW(arena, Llvm, program->graph.nodes.count),
+                 .is_in_scan = ARENA_NEW(arena, bool, program->buffers.count),
+                 .is_read_in_scan = ARENA_NEW(arena, bool, program->buffers.count),
+                 .datum_ids = {.pool = &program->pool}};
+    begin_function(&e);
+    prepare_buffers(&e, (BufferList){(int32_t[]){BUFFER_TARGET, BUFFER_OUTPUT}, 2, 2});
+    for (int first = 0, end; first < program->operations.count; first = end) {
+        end = operations_group_end(&program->operations, first);
+        ArenaMark mark = arena_mark(&program->scratch);
+        emit_group(&e, first, end);
+        arena_release(&program->scratch, mark);
+    }
+    end_function(&e);
+    emission->constants = gather_constants(&e);
+    emission->constant_bytes = e.constant_bytes;
+    emission->workspace_cells = (size_t)e.plan.cells;
+}

@@ -1,0 +1,320 @@
+/* The loop over the rows of a map. Each node is computed as far out as it can be: once, as a scalar; once a
+ * segment, likewise; or for each vector of rows. Sums stay in vector registers until their cell changes. */
+#include <math.h>
+
+#include "jit/emit/emitter.h"
+
+typedef enum { ONCE, EACH_SEGMENT, EACH_ROW } Frequency;
+
+enum {
+    FEWEST_HOT_ROWS = 24, /* for exp and log in line to be worth their compile time */
+    CHEAP_BODY = 24,      /* a body that costs less is copied for the last rows, and unrolled */
+    FEWEST_LONG_VECTORS = 32
+};
+
+typedef struct {
+    int32_t pattern;
+    Course course;
+    Llvm start;              /* its offset at the start of the segment */
+    Llvm offsets[MAX_LANES]; /* of the rows in hand, if it is scattered */
+} Track;
+
+typedef struct {
+    Frequency frequency;
+    Llvm scalar, vector;
+    int track; /* of a load */
+} NodeCode;
+
+typedef struct {
+    int track;
+    Llvm sum;             /* its slot, if it is accumulated */
+    Frequency is_written; /* how often the sum goes to its cell */
+} WriteCode;
+
+struct MapCode {
+    const Operation *map;
+    Loops loops;
+    Walk walk;
+    NodeCode *nodes;
+    WriteCode *writes;
+    LIST(Track) tracks;
+    int width, cost; /* of the rows' work */
+    bool is_hot;
+};
+
+static int track_for(Emitter *e, MapCode *code, int32_t pattern)
+{
+    for (int i = 0; i < code->tracks.count; i++)
+        if (code->tracks.items[i].pattern == pattern)
+            return i;
+    Track track = {.pattern = pattern, .course = plan_course(e->program, &code->loops, pattern)};
+    ARENA_PUSH(&e->program->scratch, code->tracks, track);
+    return code->tracks.count - 1;
+}
+
+static Frequency frequency_of_leaf(Emitter *e, MapCode *code, NodeCode *own, Node node)
+{
+    if (node.op != IR_LOAD)
+        return node.op == IR_COLUMN ? EACH_ROW : ONCE;
+    Access access = load_access(&node);
+    own->track = track_for(e, code, access.index.pattern);
+    Motion motion = code->tracks.items[own->track].course.motion;
+    if (motion == MOTION_NONE)
+        return code->map->scan && e->is_in_scan[access.buffer] ? EACH_SEGMENT : ONCE;
+    return motion == MOTION_STILL ? EACH_SEGMENT : EACH_ROW;
+}
+
+static void classify_nodes(Emitter *e, MapCode *code)
+{
+    for (int position = 0; position < code->walk.count; position++) {
+        const WalkNode *at = &code->walk.nodes[position];
+        Node node = ir_node(&e->program->graph, at->ref);
+        NodeCode *own = &code->nodes[position];
+        own->frequency = at->arity ? ONCE : frequency_of_leaf(e, code, own, node);
+        for (int i = 0; i < at->arity; i++)
+            if (code->nodes[at->args[i]].frequency > own->frequency)
+                own->frequency = code->nodes[at->args[i]].frequency;
+        code->cost += own->frequency == EACH_ROW ? ir_ops[node.op].cost : 0;
+    }
+}
+
+/* A vector twice as wide is two of the machine's: a loop unrolled, with sums of its own for each half. */
+static int choose_width(const Emitter *e, const MapCode *code)
+{
+    int width = 1;
+    while (width < code->loops.longest && width < e->target->width)
+        width *= 2;
+    bool is_streamed = true;
+    FOR_EACH (track, code->tracks)
+        is_streamed &= track->course.motion != MOTION_SCATTERED;
+    bool unrolls =
+        is_streamed && code->cost < CHEAP_BODY && code->loops.length >= FEWEST_LONG_VECTORS * width;
+    return unrolls ? 2 * width : width;
+}
+
+static void start_sum(Emitter *e, const MapCode *code, int index)
+{
+    double start = code->map->writes.items[index].kind == WRITE_MAX ? -INFINITY : 0;
+    LLVMBuildStore(e->builder, real_constant(e, start, code->width), code->writes[index].sum);
+}
+
+static void plan_sums(Emitter *e, MapCode *code)
+{
+    for (int i = 0; i < code->map->writes.count; i++) {
+        const Write *write = &code->map->writes.items[i];
+        WriteCode *own = &code->writes[i];
+        Motion motion = code->tracks.items[own->track].course.motion;
+        bool is_needed_soon = code->map->scan && e->is_read_in_scan[write->to.buffer];
+        own->is_written = motion == MOTION_NONE && !is_needed_soon ? ONCE : EACH_SEGMENT;
+        if (motion > MOTION_STILL || code->map->rows == 1 ||
+            (own->is_written == EACH_SEGMENT && code->loops.longest == 1))
+            continue;
+        own->sum = new_slot(e, lanes_of(e->real, code->width));
+        if (own->is_written == ONCE)
+            start_sum(e, code, i);
+    }
+}
+
+static Llvm segment_address(Emitter *e, const MapCode *code, Access access, int track)
+{
+    Llvm first = buffer_address(e, access.buffer, access.index.base), start = code->tracks.items[track].start;
+    return start ? cell_address(e, first, start) : first;
+}
+
+static void compute_scalars(Emitter *e, MapCode *code, Frequency frequency)
+{
+    for (int position = 0; position < code->walk.count; position++) {
+        const WalkNode *at = &code->walk.nodes[position];
+        Node node = ir_node(&e->program->graph, at->ref);
+        NodeCode *own = &code->nodes[position];
+        if (own->frequency != frequency)
+            continue;
+        Llvm arguments[3] = {0};
+        for (int i = 0; i < at->arity; i++)
+            arguments[i] = code->nodes[at->args[i]].scalar;
+        if (frequency == ONCE && e->invariants[at->ref])
+            own->scalar = e->invariants[at->ref];
+        else if (node.op == IR_LOAD)
+            own->scalar = load_real(e, segment_address(e, code, load_access(&node), own->track));
+        else
+            own->scalar = at->arity ? emit_primitive(e, at->ref, arguments, frequency != ONCE && code->is_hot)
+                                    : real_constant(e, node.value, 1);
+        if (frequency == ONCE)
+            e->invariants[at->ref] = own->scalar;
+    }
+}
+
+static void spread(Emitter *e, MapCode *code, int position, Frequency frequency)
+{
+    NodeCode *own = &code->nodes[position];
+    if (own->frequency == frequency && !own->vector)
+        own->vector = splat(e, own->scalar, code->width);
+}
+
+/* Makes vectors of the scalars that the rows use. */
+static void spread_scalars(Emitter *e, MapCode *code, Frequency frequency)
+{
+    for (int position = 0; position < code->walk.count; position++)
+        for (int i = 0; code->nodes[position].frequency == EACH_ROW && i < code->walk.nodes[position].arity;
+             i++)
+            spread(e, code, code->walk.nodes[position].args[i], frequency);
+    for (int i = 0; i < code->map->writes.count; i++)
+        spread(e, code, code->walk.roots[i], frequency);
+}
+
+MapCode *map_begin(Emitter *e, const Operation *map, const Loops *loops)
+{
+    Arena *scratch = &e->program->scratch;
+    MapCode *code = ARENA_NEW(scratch, MapCode, 1);
+    *code = (MapCode){.map = map,
+                      .loops = *loops,
+                      .walk = map_walk(e->program, map),
+                      .is_hot = map->rows >= FEWEST_HOT_ROWS};
+    code->nodes = ARENA_NEW(scratch, NodeCode, code->walk.count);
+    code->writes = ARENA_NEW(scratch, WriteCode, map->writes.count);
+    classify_nodes(e, code);
+    for (int i = 0; i < map->writes.count; i++)
+        code->writes[i].track = track_for(e, code, map->writes.items[i].to.index.pattern);
+    code->width = choose_width(e, code);
+    compute_scalars(e, code, ONCE);
+    spread_scalars(e, code, ONCE);
+    plan_sums(e, code);
+    return code;
+}
+
+/* The rows in hand: `done` of the segment's come before them, and `row` is the first. */
+typedef struct {
+    Lanes lanes;
+    Llvm done, row;
+} Batch;
+
+static bool is_padded(Access access)
+{
+    return access.buffer >= BUFFER_FIRST_TEMPORARY;
+}
+
+static Llvm load_rows(Emitter *e, const MapCode *code, Node node, int track_index, Batch batch)
+{
+    if (node.op == IR_COLUMN) {
+        Llvm address =
+            cell_address(e, datum_address(e, DATUM_COLUMN, node.args[0], code->map->rows), batch.row);
+        int count =
+            batch.lanes.width - batch.lanes.count < WORKSPACE_GRAIN ? batch.lanes.width : batch.lanes.count;
+        return some_lanes(e, load_constant(e, lanes_of(e->real, count), address), 0, batch.lanes.width);
+    }
+    Access access = load_access(&node);
+    const Track *track = &code->tracks.items[track_index];
+    Llvm first = segment_address(e, code, access, track_index);
+    if (track->course.motion == MOTION_SCATTERED)
+        return load_scattered(e, batch.lanes, first, track->offsets);
+    return load_run(e, batch.lanes, cell_address(e, first, batch.done), is_padded(access));
+}
+
+static void write_rows(Emitter *e, const MapCode *code, int index, Batch batch)
+{
+    const Write *write = &code->map->writes.items[index];
+    const WriteCode *own = &code->writes[index];
+    const Track *track = &code->tracks.items[own->track];
+    Llvm value = as_real(e, code->nodes[code->walk.roots[index]].vector);
+    if (own->sum) {
+        value = only_rows(e, batch.lanes, value, write->kind == WRITE_MAX ? -INFINITY : 0);
+        LLVMBuildStore(e->builder, combined(e, write->kind, read_slot(e, own->sum), value), own->sum);
+        return;
+    }
+    Llvm first = segment_address(e, code, write->to, own->track);
+    if (track->course.motion == MOTION_SCATTERED)
+        write_scattered(e, batch.lanes, write->kind, first, track->offsets, value);
+    else if (track->course.motion == MOTION_RUNNING)
+        write_run(e, batch.lanes, write->kind, cell_address(e, first, batch.done), is_padded(write->to),
+                  value);
+    else
+        write_cell(e, write->kind, first, value);
+}
+
+static void emit_batch(Emitter *e, MapCode *code, Lanes lanes, Llvm first_row, Llvm done)
+{
+    Batch batch = {lanes, done, index_sum(e, first_row, done)};
+    FOR_EACH (track, code->tracks)
+        for (int lane = 0; track->course.motion == MOTION_SCATTERED && lane < lanes.count; lane++)
+            track->offsets[lane] = listed_offset(e, track->pattern, code->map->rows,
+                                                 index_sum(e, batch.row, int_constant(e, lane, 1)));
+    for (int position = 0; position < code->walk.count; position++) {
+        const WalkNode *at = &code->walk.nodes[position];
+        NodeCode *own = &code->nodes[position];
+        if (own->frequency != EACH_ROW)
+            continue;
+        Llvm arguments[3] = {0};
+        for (int i = 0; i < at->arity; i++)
+            arguments[i] = code->nodes[at->args[i]].vector;
+        own->vector = at->arity ? emit_primitive(e, at->ref, arguments, code->is_hot)
+                                : load_rows(e, code, ir_node(&e->program->graph, at->ref), own->track, batch);
+    }
+    for (int i = 0; i < code->map->writes.count; i++)
+        write_rows(e, code, i, batch);
+}
+
+static void emit_masked_loop(Emitter *e, MapCode *code, Llvm first_row, Llvm length)
+{
+    int width = code->width;
+    Llvm numbers[MAX_LANES], zero = int_constant(e, 0, 1);
+    for (int lane = 0; lane < width; lane++)
+        numbers[lane] = int_constant(e, lane, 1);
+    bool repeats = code->loops.longest > width;
+    CountedLoop loop = repeats ? loop_begin(e, zero, "rows") : (CountedLoop){zero, NULL};
+    Llvm left = splat(e, LLVMBuildSub(e->builder, length, loop.counter, ""), width);
+    Llvm mask =
+        width > 1 ? LLVMBuildICmp(e->builder, LLVMIntSGT, left, LLVMConstVector(numbers, (unsigned)width), "")
+                  : NULL;
+    emit_batch(e, code, (Lanes){width, width, mask}, first_row, loop.counter);
+    if (repeats)
+        loop_end(e, loop, width, length);
+}
+
+/* A second copy of the body for the last rows costs compile time, and a mask on every vector run time. */
+static void emit_rows(Emitter *e, MapCode *code, Llvm first_row, Llvm length)
+{
+    int width = code->width, whole = code->loops.length / width, rest = code->loops.length % width;
+    bool copies = code->cost < CHEAP_BODY || whole >= FEWEST_LONG_VECTORS;
+    if (!code->loops.length || (whole && rest && !copies)) {
+        emit_masked_loop(e, code, first_row, length);
+        return;
+    }
+    Llvm zero = int_constant(e, 0, 1), end = int_constant(e, (int64_t)whole * width, 1);
+    CountedLoop loop = whole > 1 ? loop_begin(e, zero, "rows") : (CountedLoop){zero, NULL};
+    if (whole)
+        emit_batch(e, code, (Lanes){width, width, NULL}, first_row, loop.counter);
+    if (whole > 1)
+        loop_end(e, loop, width, end);
+    if (rest)
+        emit_batch(e, code, (Lanes){width, rest, NULL}, first_row, end);
+}
+
+static void write_sums(Emitter *e, const MapCode *code, Frequency frequency)
+{
+    for (int i = 0; i < code->map->writes.count; i++) {
+        const Write *write = &code->map->writes.items[i];
+        const WriteCode *own = &code->writes[i];
+        if (own->sum && own->is_written == frequency)
+            write_cell(e, write->kind, segment_address(e, code, write->to, own->track),
+                       combined_lanes(e, write->kind, read_slot(e, own->sum)));
+    }
+}
+
+void map_segment(Emitter *e, MapCode *code, Llvm segment, Llvm first_row, Llvm length)
+{
+    FOR_EACH (track, code->tracks)
+        if (track->course.motion == MOTION_STILL || track->course.motion == MOTION_RUNNING)
+            track->start = index_value(e, track->course.starts, segment);
+    compute_scalars(e, code, EACH_SEGMENT);
+    spread_scalars(e, code, EACH_SEGMENT);
+    for (int i = 0; i < code->map->writes.count; i++)
+        if (code->writes[i].sum && code->writes[i].is_written == EACH_SEGMENT)
+            start_sum(e, code, i);
+    emit_rows(e, code, first_row, length);
+    write_sums(e, code, EACH_SEGMENT);
+}
+
+void map_end(Emitter *e, MapCode *code)
+{
+    write_sums(e, code, ONCE);
+}

@@ -1,0 +1,164 @@
+/* The machine code of each primitive, on scalars or vectors. */
+#include "jit/emit/emitter.h"
+#include "jit/externals.h"
+#include "lib/math/special.h"
+
+static bool is_boolean(Llvm value)
+{
+    LLVMTypeRef type = LLVMTypeOf(value);
+    return LLVMGetTypeKind(width_of(value) > 1 ? LLVMGetElementType(type) : type) == LLVMIntegerTypeKind;
+}
+
+Llvm as_real(Emitter *e, Llvm value)
+{
+    int width = width_of(value);
+    return is_boolean(value) ? LLVMBuildSelect(e->builder, value, real_constant(e, 1, width),
+                                               real_constant(e, 0, width), "")
+                             : value;
+}
+
+static Llvm as_boolean(Emitter *e, Llvm value)
+{
+    return is_boolean(value)
+               ? value
+               : LLVMBuildFCmp(e->builder, LLVMRealUNE, value, real_constant(e, 0, width_of(value)), "");
+}
+
+static bool is_instruction(Llvm value, LLVMOpcode opcode)
+{
+    return LLVMIsAInstruction(value) && LLVMGetInstructionOpcode(value) == opcode;
+}
+
+/* A product from outside the loop has been computed already, and is cheaper to add than to make again. */
+static bool is_product_here(Emitter *e, Llvm value)
+{
+    return is_instruction(value, LLVMFMul) &&
+           LLVMGetInstructionParent(value) == LLVMGetInsertBlock(e->builder);
+}
+
+/* `sign * product + rest`, or NULL if it is no product. A plain product that is left unused is dropped. */
+static Llvm fused(Emitter *e, Llvm product, bool negates, Llvm rest)
+{
+    if (is_instruction(product, LLVMFNeg))
+        return fused(e, LLVMGetOperand(product, 0), !negates, rest);
+    if (!is_product_here(e, product))
+        return NULL;
+    Llvm factor = LLVMGetOperand(product, 1);
+    return multiply_add(e, LLVMGetOperand(product, 0),
+                        negates ? LLVMBuildFNeg(e->builder, factor, "") : factor, rest);
+}
+
+Llvm fused_sum(Emitter *e, Llvm a, Llvm b)
+{
+    Llvm sum = fused(e, a, false, b);
+    sum = sum ? sum : fused(e, b, false, a);
+    return sum ? sum : LLVMBuildFAdd(e->builder, a, b, "");
+}
+
+/* Two products are not fused: `x * y - x * y` must be 0, and not the rounding error of one of them. */
+static Llvm fused_difference(Emitter *e, Llvm a, Llvm b)
+{
+    if (is_product_here(e, a) == is_product_here(e, b))
+        return LLVMBuildFSub(e->builder, a, b, "");
+    return is_product_here(e, b) ? fused(e, b, true, a)
+                                 : fused(e, a, false, LLVMBuildFNeg(e->builder, b, ""));
+}
+
+static Llvm extreme(Emitter *e, LLVMRealPredicate wins, Llvm a, Llvm b)
+{
+    LLVMBuilderRef builder = e->builder;
+    Llvm unless_nan = LLVMBuildSelect(builder, LLVMBuildFCmp(builder, wins, a, b, ""), a, b, "");
+    return LLVMBuildSelect(builder, LLVMBuildFCmp(builder, LLVMRealUNO, a, a, ""), a, unless_nan, "");
+}
+
+/* Calls a function on `part` lanes at a time. `extra` is a last argument that is the same for all. */
+static Llvm call_in_parts(Emitter *e, const char *name, int part, const Llvm *arguments, int count,
+                          Llvm extra)
+{
+    int parts = width_of(arguments[0]) / part;
+    Llvm results[MAX_LANES];
+    for (int i = 0; i < parts; i++) {
+        Llvm own[4] = {0};
+        for (int k = 0; k < count; k++)
+            own[k] = some_lanes(e, arguments[k], i * part, part);
+        own[count] = extra;
+        results[i] = call_external(e, name, lanes_of(e->real, part), own, count + (extra != NULL), true);
+    }
+    return joined_lanes(e, results, parts);
+}
+
+static Llvm call_library(Emitter *e, IrOp op, const Llvm *arguments)
+{
+    int widest = widest_at_level(e->target->level),
+        part = width_of(arguments[0]) < widest ? width_of(arguments[0]) : widest;
+    part = external_for(op, part, e->target->level) ? part : 1;
+    return call_in_parts(e, external_for(op, part, e->target->level), part, arguments, ir_ops[op].arity,
+                         NULL);
+}
+
+static Llvm call_special(Emitter *e, int64_t tag, const Llvm *arguments)
+{
+    const char *name = arena_format(&e->program->scratch, SPECIAL_PREFIX "%s",
+                                    special_functions[special_function_of(tag)].name);
+    return call_in_parts(e, name, 1, arguments, 3, LLVMConstInt(e->int32, special_order_of(tag), false));
+}
+
+/* -|x|, as passes/expand.c makes it. */
+static bool is_never_positive(const Graph *graph, Ref x)
+{
+    return ir_match(graph, x, IR_NEG) && ir_match(graph, ir_match(graph, x, IR_NEG), IR_ABS);
+}
+
+static Llvm emit_function(Emitter *e, Node node, const Llvm *x, bool is_hot)
+{
+    const Graph *graph = &e->program->graph;
+    Ref exponent = ir_match(graph, node.args[0], IR_EXP);
+    /* Without FMA the polynomials lose their last bits, and their speed. */
+    switch (is_hot && e->target->level >= LEVEL_AVX2 ? node.op : IR_OP_COUNT) {
+    case IR_EXP: return inline_exp(e, x[0], is_never_positive(graph, node.args[0]));
+    case IR_LOG: return inline_log(e, x[0], false);
+    case IR_LOG1P:
+        return exponent && is_never_positive(graph, exponent) ? inline_log1p_of_fraction(e, x[0])
+                                                              : inline_log(e, x[0], true);
+    default: return node.op == IR_SPECIAL ? call_special(e, node.tag, x) : call_library(e, node.op, x);
+    }
+}
+
+Llvm emit_primitive(Emitter *e, Ref ref, const Llvm arguments[3], bool is_hot)
+{
+    LLVMBuilderRef builder = e->builder;
+    Node node = ir_node(&e->program->graph, ref);
+    bool is_logic = node.op == IR_AND || node.op == IR_OR || node.op == IR_NOT;
+    Llvm x[3] = {0};
+    for (int i = 0; i < ir_ops[node.op].arity; i++)
+        x[i] = is_logic || (node.op == IR_SELECT && i == 0) ? as_boolean(e, arguments[i])
+                                                            : as_real(e, arguments[i]);
+    Llvm a = x[0], b = x[1];
+    switch (node.op) {
+    case IR_ADD: return fused_sum(e, b, a);
+    case IR_SUB: return fused_difference(e, a, b);
+    case IR_MUL: return LLVMBuildFMul(builder, a, b, "");
+    case IR_DIV: return LLVMBuildFDiv(builder, a, b, "");
+    case IR_NEG: return LLVMBuildFNeg(builder, a, "");
+    case IR_TIMES:
+        return LLVMBuildSelect(builder, as_boolean(e, a), LLVMBuildFMul(builder, a, b, ""),
+                               real_constant(e, 0, width_of(a)), "");
+    case IR_DETACH: return a;
+    case IR_ABS: return call_intrinsic(e, "llvm.fabs", x, 1);
+    case IR_MIN: return extreme(e, LLVMRealOLT, a, b);
+    case IR_MAX: return extreme(e, LLVMRealOGT, a, b);
+    case IR_FLOOR: return call_intrinsic(e, "llvm.floor", x, 1);
+    case IR_CEIL: return call_intrinsic(e, "llvm.ceil", x, 1);
+    case IR_ROUND: return call_intrinsic(e, "llvm.nearbyint", x, 1);
+    case IR_TRUNC: return call_intrinsic(e, "llvm.trunc", x, 1);
+    case IR_SQRT: return call_intrinsic(e, "llvm.sqrt", x, 1);
+    case IR_LESS: return LLVMBuildFCmp(builder, LLVMRealOLT, a, b, "");
+    case IR_AT_MOST: return LLVMBuildFCmp(builder, LLVMRealOLE, a, b, "");
+    case IR_EQUAL: return LLVMBuildFCmp(builder, LLVMRealOEQ, a, b, "");
+    case IR_AND: return LLVMBuildAnd(builder, a, b, "");
+    case IR_OR: return LLVMBuildOr(builder, a, b, "");
+    case IR_NOT: return LLVMBuildNot(builder, a, "");
+    case IR_SELECT: return LLVMBuildSelect(builder, a, b, x[2], "");
+    default: return emit_function(e, node, x, is_hot);
+    }
+}

@@ -1,0 +1,211 @@
+#include "jit/model.h"
+
+#include <assert.h>
+
+#include "lib/base/memory.h"
+#include "lib/data/data.h"
+
+static_assert(sizeof(pmjit_workspace) <= WORKSPACE_HEADER_CELLS * sizeof(double), "code would overwrite it");
+
+pmjit_model *model_begin(const char *text, const pmjit_data *data, const pmjit_options *options,
+                         pmjit_error **error)
+{
+    if (!text) {
+        error_set(error, PMJIT_ERROR_ARGUMENT, "the model's text is NULL");
+        return NULL;
+    }
+    pmjit_model *model = mem_alloc(1, sizeof *model);
+    LateEntries *late = mem_alloc(1, sizeof *late);
+    if (!model || !late) {
+        mem_free(model);
+        mem_free(late);
+        error_out_of_memory(error);
+        return NULL;
+    }
+    pthread_mutex_init(&late->lock, NULL);
+    model->late = late;
+    if (options_settings(options, &model->settings, error))
+        model->script = script_parse(text, options_source_name(options), error);
+    model->data = model->script ? data_share(data, error) : NULL;
+    if (model->data)
+        return model;
+    pmjit_model_free(model);
+    return NULL;
+}
+
+Program *model_build_density(pmjit_model *model, Stage stage, pmjit_error **error)
+{
+    model->layout = layout_new();
+    if (!model->layout) {
+        error_out_of_memory(error);
+        return NULL;
+    }
+    BindRequest request = {
+        .script = model->script, .data = model->data, .purpose = BIND_DENSITY, .new_layout = model->layout};
+    return build_program(&request, model->settings.passes, stage, error);
+}
+
+pmjit_model *pmjit_compile(const char *text, const pmjit_data *data, const pmjit_options *options,
+                           pmjit_error **error)
+{
+    pmjit_model *model = model_begin(text, data, options, error);
+    bool can_run = model && target_check_runs_here(&model->settings.target, error);
+    Program *program = can_run ? model_build_density(model, STAGE_GRADIENT, error) : NULL;
+    bool compiled = program && code_compile(&model->gradient, program, &model->settings.target, error);
+    program_free(program);
+    if (compiled)
+        return model;
+    pmjit_model_free(model);
+    return NULL;
+}
+
+pmjit_layout *pmjit_check(const char *text, const pmjit_data *data, const pmjit_options *options,
+                          pmjit_error **error)
+{
+    pmjit_model *model = model_begin(text, data, options, error);
+    Program *program = model ? model_build_density(model, STAGE_GRADIENT, error) : NULL;
+    pmjit_layout *layout = program ? model->layout : NULL;
+    if (layout)
+        model->layout = NULL;
+    program_free(program);
+    pmjit_model_free(model);
+    return layout;
+}
+
+void pmjit_model_free(pmjit_model *model)
+{
+    if (!model)
+        return;
+    for (int kind = 0; kind < ENTRY_COUNT; kind++) {
+        code_free(&model->late->entries[kind].code);
+        program_free(model->late->entries[kind].program);
+    }
+    pthread_mutex_destroy(&model->late->lock);
+    mem_free(model->late);
+    code_free(&model->gradient);
+    pmjit_layout_free(model->layout);
+    pmjit_data_free(model->data);
+    script_free(model->script);
+    mem_free(model);
+}
+
+size_t pmjit_dimension(const pmjit_model *model)
+{
+    return model->layout->dimension;
+}
+
+const pmjit_layout *pmjit_model_layout(const pmjit_model *model)
+{
+    return model->layout;
+}
+
+const char *pmjit_model_cpu(const pmjit_model *model)
+{
+    return model->settings.target.cpu;
+}
+
+int pmjit_model_vector_width(const pmjit_model *model)
+{
+    return model->settings.target.width;
+}
+
+pmjit_workspace *pmjit_workspace_new(const pmjit_model *model, pmjit_error **error)
+{
+    double *cells = mem_aligned(model->gradient.workspace_cells + model->layout->value_count, sizeof *cells);
+    if (!cells) {
+        error_out_of_memory(error);
+        return NULL;
+    }
+    pmjit_workspace *workspace = (pmjit_workspace *)cells;
+    *workspace = (pmjit_workspace){.model = model, .spare = cells + model->gradient.workspace_cells};
+    return workspace;
+}
+
+void pmjit_workspace_free(pmjit_workspace *workspace)
+{
+    for (int kind = 0; workspace && kind < ENTRY_COUNT; kind++)
+        mem_free(workspace->late[kind].cells);
+    mem_free(workspace);
+}
+
+pmjit_gradient_fn pmjit_gradient_function(const pmjit_model *model)
+{
+    return (pmjit_gradient_fn)(void (*)(void))model->gradient.function;
+}
+
+typedef struct {
+    Program *program;
+    const Interpreter *interpreter;
+} Interpreting;
+
+static void make_interpreter(void *context)
+{
+    Interpreting *interpreting = context;
+    interpreting->interpreter = interpreter_new(interpreting->program);
+}
+
+const Interpreter *interpreter_for(Program *program, pmjit_error **error)
+{
+    Interpreting interpreting = {program, NULL};
+    trap_run(&program->trap, make_interpreter, &interpreting, error);
+    return interpreting.interpreter;
+}
+
+static bool build_entry(const pmjit_model *model, EntryKind kind, Entry *entry, pmjit_error **error)
+{
+    static const struct {
+        BindPurpose purpose;
+        Stage stage;
+    } recipes[] = {[ENTRY_VALUE] = {BIND_DENSITY, STAGE_VALUE},
+                   [ENTRY_HESSIAN] = {BIND_DENSITY, STAGE_HESSIAN},
+                   [ENTRY_CONSTRAIN] = {BIND_CONSTRAIN, STAGE_SIMPLIFIED},
+                   [ENTRY_UNCONSTRAIN] = {BIND_UNCONSTRAIN, STAGE_SIMPLIFIED}};
+    BindRequest request = {.script = model->script, .data = model->data, .purpose = recipes[kind].purpose};
+    Program *program = build_program(&request, model->settings.passes, recipes[kind].stage, error);
+    if (program && recipes[kind].stage >= STAGE_VALUE)
+        entry->is_ready = code_compile(&entry->code, program, &model->settings.target, error);
+    else if (program)
+        entry->interpreter = interpreter_for(program, error);
+    entry->is_ready |= entry->interpreter != NULL;
+    if (entry->interpreter)
+        entry->program = program;
+    else
+        program_free(program);
+    return entry->is_ready;
+}
+
+static const Entry *late_entry(const pmjit_model *model, EntryKind kind, pmjit_error **error)
+{
+    Entry *entry = &model->late->entries[kind];
+    pthread_mutex_lock(&model->late->lock);
+    bool is_ready = entry->is_ready || build_entry(model, kind, entry, error);
+    pthread_mutex_unlock(&model->late->lock);
+    return is_ready ? entry : NULL;
+}
+
+bool workspace_prepare(pmjit_workspace *workspace, EntryKind kind, pmjit_error **error)
+{
+    if (workspace->late[kind].cells)
+        return true;
+    const Entry *entry = late_entry(workspace->model, kind, error);
+    if (!entry)
+        return false;
+    size_t cells = entry->interpreter ? interpreter_cells(entry->interpreter) : entry->code.workspace_cells;
+    workspace->late[kind].entry = entry;
+    workspace->late[kind].cells = mem_aligned(cells, sizeof(double));
+    return workspace->late[kind].cells || error_out_of_memory(error);
+}
+
+static double value_by_gradient(pmjit_workspace *workspace, const double *u)
+{
+    return workspace->model->gradient.function(workspace, u, workspace->spare, NULL);
+}
+
+/* This cannot report a failure, and must fit the workspaces that there are, so it has a fallback. */
+pmjit_logdensity_fn pmjit_logdensity_function(const pmjit_model *model)
+{
+    const Entry *entry = late_entry(model, ENTRY_VALUE, NULL);
+    if (!entry || entry->code.workspace_cells > model->gradient.workspace_cells)
+        return value_by_gradient;
+    return (pmjit_logdensity_fn)(void (*)(void))entry->code.function;
+}

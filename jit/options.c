@@ -1,0 +1,109 @@
+#include "jit/options.h"
+
+#include <string.h>
+
+#include "lib/base/memory.h"
+
+pmjit_options *pmjit_options_new(pmjit_error **error)
+{
+    pmjit_options *options = mem_alloc(1, sizeof *options);
+    if (!options)
+        error_out_of_memory(error);
+    return options;
+}
+
+void pmjit_options_free(pmjit_options *options)
+{
+    if (!options)
+        return;
+    mem_free(options->source_name);
+    mem_free(options->cpu);
+    mem_free(options);
+}
+
+static bool set_text(char **field, const char *value, pmjit_error **error)
+{
+    char *copy = value ? mem_copy_text(value) : NULL;
+    if (value && !copy)
+        return error_out_of_memory(error);
+    mem_free(*field);
+    *field = copy;
+    return true;
+}
+
+static bool set_cpu(pmjit_options *options, const char *value, pmjit_error **error)
+{
+    bool is_native = strcmp(value, "native") == 0;
+    if (is_native || level_of_cpu(value))
+        return set_text(&options->cpu, is_native ? NULL : value, error);
+    return error_set(error, PMJIT_ERROR_ARGUMENT,
+                     "there is no processor named `%.60s`\nhelp: name one such as `%s`, or a level from "
+                     "`x86-64` to `x86-64-v4`",
+                     value, nearest_cpu(value) ? nearest_cpu(value) : "haswell");
+}
+
+static bool set_width(pmjit_options *options, const char *value, pmjit_error **error)
+{
+    if (strlen(value) != 1 || !strchr("248", value[0]))
+        return error_set(error, PMJIT_ERROR_ARGUMENT, "the vector width must be 2, 4 or 8, not `%.60s`",
+                         value);
+    options->width = value[0] - '0';
+    return true;
+}
+
+static bool fail_optimisation(const char *name, size_t length, pmjit_error **error)
+{
+    Text known = {0};
+    for (int i = 0; i < OPTIMISATION_COUNT; i++)
+        text_format(&known, "%s, ", optimisation_names[i]);
+    error_set(error, PMJIT_ERROR_ARGUMENT,
+              "there is no optimisation named `%.*s`\nhelp: they are %sand `all`",
+              length < 60 ? (int)length : 60, name, known.bytes ? known.bytes : "");
+    text_discard(&known);
+    return false;
+}
+
+static bool set_disabled(pmjit_options *options, const char *list, pmjit_error **error)
+{
+    unsigned disabled = 0;
+    for (size_t length; *(list += strspn(list, ", ")); list += length) {
+        length = strcspn(list, ", ");
+        unsigned found = length == 3 && strncmp(list, "all", 3) == 0 ? ~0U : 0;
+        for (int i = 0; i < OPTIMISATION_COUNT; i++)
+            if (strlen(optimisation_names[i]) == length && strncmp(list, optimisation_names[i], length) == 0)
+                found = 1U << i;
+        if (!found)
+            return fail_optimisation(list, length, error);
+        disabled |= found;
+    }
+    options->passes.disabled = disabled;
+    return true;
+}
+
+bool pmjit_options_set(pmjit_options *options, const char *name, const char *value, pmjit_error **error)
+{
+    if (!options || !name || !value)
+        return error_set(error, PMJIT_ERROR_ARGUMENT,
+                         "setting an option needs the options, a name and a value");
+    if (strcmp(name, "source-name") == 0)
+        return set_text(&options->source_name, value, error);
+    if (strcmp(name, "cpu") == 0)
+        return set_cpu(options, value, error);
+    if (strcmp(name, "vector-width") == 0)
+        return set_width(options, value, error);
+    if (strcmp(name, "disable") == 0)
+        return set_disabled(options, value, error);
+    return error_set(error, PMJIT_ERROR_ARGUMENT, "there is no option named `%.60s`", name);
+}
+
+const char *options_source_name(const pmjit_options *options)
+{
+    return options && options->source_name ? options->source_name : "model";
+}
+
+bool options_settings(const pmjit_options *options, Settings *settings, pmjit_error **error)
+{
+    pmjit_options chosen = options ? *options : (pmjit_options){0};
+    settings->passes = chosen.passes;
+    return target_choose(&settings->target, chosen.cpu, chosen.width, error);
+}
