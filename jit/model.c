@@ -45,15 +45,20 @@ Program *model_build_density(pmjit_model *model, Stage stage, pmjit_error **erro
     return build_program(&request, model->settings.passes, stage, error);
 }
 
+bool model_finish(pmjit_model *model, pmjit_error **error)
+{
+    bool can_run = target_check_runs_here(&model->settings.target, error);
+    Program *program = can_run ? model_build_density(model, STAGE_GRADIENT, error) : NULL;
+    bool compiled = program && code_compile(&model->gradient, program, &model->settings.target, error);
+    program_free(program);
+    return compiled;
+}
+
 pmjit_model *pmjit_compile(const char *text, const pmjit_data *data, const pmjit_options *options,
                            pmjit_error **error)
 {
     pmjit_model *model = model_begin(text, data, options, error);
-    bool can_run = model && target_check_runs_here(&model->settings.target, error);
-    Program *program = can_run ? model_build_density(model, STAGE_GRADIENT, error) : NULL;
-    bool compiled = program && code_compile(&model->gradient, program, &model->settings.target, error);
-    program_free(program);
-    if (compiled)
+    if (model && model_finish(model, error))
         return model;
     pmjit_model_free(model);
     return NULL;

@@ -47,6 +47,9 @@ struct pmjit_workspace {
 pmjit_model *model_begin(const char *text, const pmjit_data *data, const pmjit_options *options,
                          pmjit_error **error);
 
+/* Compiles its gradient. */
+bool model_finish(pmjit_model *model, pmjit_error **error);
+
 /* Binds the density and takes it to a stage, filling in the model's layout. */
 Program *model_build_density(pmjit_model *model, Stage stage, pmjit_error **error);
 
