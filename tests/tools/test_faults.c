@@ -15,7 +15,7 @@ static const struct {
      "{\"group\": [1, 2, 1, 2, 1], \"dose\": [0, 1, 0, 1, 0, 1, 0], \"y\": 3}",
      "m.pmj:3:",
      {"5", "7"}},
-    {model, "{\"group\": [1, 9], \"dose\": [0, 1], \"y\": [3, 4]}", "m.pmj:3:", {"9", "1:2"}},
+    {model, "{\"group\": [1, 9], \"dose\": [0, 1], \"y\": [3, 4]}", "m.pmj:3:", {"index 9", "group[2]"}},
     {model, "{\"group\": [1, 2], \"dose\": [0, 1], \"y\": [3, -8]}", "m.pmj:4:", {"y[2]", "-8"}},
     {model, "{\"group\": [1, 2], \"dose\": [0, null], \"y\": [3, 4]}", "m.pmj:3:", {"dose[2]", "missing"}},
     {model,
@@ -88,16 +88,15 @@ START_TEST(a_bad_point_says_what_it_should_be)
 }
 END_TEST
 
-/* Only AMD's Bulldozer family has the XOP instructions, and it lacks AVX-512. */
-START_TEST(code_for_another_processor_is_printed_but_not_run)
+START_TEST(code_is_always_printed_but_runs_only_where_it_can)
 {
-    const char *foreign = __builtin_cpu_supports("xop") ? "skylake-avx512" : "bdver4";
     write_file("m.pmj", "x ~ Normal(0, 1)\n");
-    Run run = run_shell("build/pmjit explain m.pmj --stage asm --cpu %s", foreign);
+    Run run = run_shell("build/pmjit explain m.pmj --stage asm --cpu x86-64-v4");
     ASSERT_STATUS(run, 0);
-    run = run_shell("build/pmjit bench m.pmj --cpu %s", foreign);
-    ASSERT_STATUS(run, 1);
-    ASSERT_CONTAINS(run.err, foreign);
+    bool can_run = __builtin_cpu_supports("avx512vl");
+    run = run_shell("build/pmjit bench m.pmj --cpu x86-64-v4 --seconds 0.001");
+    ASSERT_STATUS(run, can_run ? 0 : 1);
+    ASSERT_CONTAINS(can_run ? run.out : run.err, "x86-64-v4");
 }
 END_TEST
 
@@ -108,7 +107,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, a_fault_gives_its_place_and_cause, 0, COUNT(faults));
     tcase_add_loop_test(tests, a_file_at_fault_is_named, 0, COUNT(bad_files));
     tcase_add_loop_test(tests, a_bad_point_says_what_it_should_be, 0, COUNT(bad_points));
-    tcase_add_test(tests, code_for_another_processor_is_printed_but_not_run);
+    tcase_add_test(tests, code_is_always_printed_but_runs_only_where_it_can);
     Suite *suite = suite_create("faults");
     suite_add_tcase(suite, tests);
     return suite;

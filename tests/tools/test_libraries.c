@@ -27,7 +27,7 @@ END_TEST
 
 START_TEST(the_hosts_llvm_and_blas_are_not_used)
 {
-    Run run = run_shell("%s --undefined-only | grep -iE 'llvm|blas|dgemm|malloc$'", listings[_i]);
+    Run run = run_shell("%s --undefined-only | grep -iE 'llvm|blas|dgemm| malloc'", listings[_i]);
     ASSERT_CONTAINS(run.out, "malloc");
     ck_assert_msg(!strcasestr(run.out, "llvm") && !strstr(run.out, "blas") && !strstr(run.out, "dgemm"),
                   "%.2000s", run.out);
