@@ -146,6 +146,19 @@ START_TEST(a_point_that_is_ruled_out_is_answered_with_a_warning)
 }
 END_TEST
 
+/* The density is finite only near the given value, so a start that lost it would fail. */
+START_TEST(a_partial_start_keeps_its_values_where_bounds_link_parameters)
+{
+    static const char *const starts[][2] = {{"a", "5"}, {"b", "7"}};
+    Run run =
+        run_shell("echo 'a ~ Normal(); b::RealFloat{Bounds(a, Inf)}; c::RealFloat{Bounds(b, Inf)}' > m.pmj\n"
+                  "echo 'c ~ Normal(); target += log(1e-6 - (%s - %s)^2)' >> m.pmj\n"
+                  "echo '{\"%s\": %s}' | build/pmjit sample m.pmj --init - --seed 1 --warmup 0 --draws 1",
+                  starts[_i][0], starts[_i][1], starts[_i][0], starts[_i][1]);
+    ASSERT_STATUS(run, 0);
+}
+END_TEST
+
 START_TEST(files_from_windows_read_alike)
 {
     write_file("p.json", "{\"μ\": 1, \"σ\": 2, \"y[2]\": 0}\n");
@@ -209,6 +222,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_list_of_points_gets_a_list_with_exact_numbers);
     tcase_add_test(tests, a_matrix_in_a_point_is_a_list_of_rows);
     tcase_add_test(tests, a_point_that_is_ruled_out_is_answered_with_a_warning);
+    tcase_add_loop_test(tests, a_partial_start_keeps_its_values_where_bounds_link_parameters, 0, 2);
     tcase_add_test(tests, files_from_windows_read_alike);
     tcase_add_test(tests, bench_reports_the_options_and_each_time);
     tcase_add_test(tests, bench_times_only_where_the_density_is_finite);

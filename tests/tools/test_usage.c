@@ -48,6 +48,7 @@ static const char *const misuses[][2] = {
     {"m.pmj", "`pmjit sample m.pmj`"},
     {"--json check m.pmj", "before the option `--json`"},
     {"check", "no model file"},
+    {"check d.json", "`d.json` is not a model"},
     {"check m.pmj d.json", "needs `--data`"},
     {"check m.pmj --dat d.json", "did you mean `--data`?"},
     {"check m.pmj -json", "did you mean `--json`?"},

@@ -65,10 +65,16 @@ static bool take_option(Arguments *arguments, int count, char **words, int *at)
     return true;
 }
 
+static bool names_json(const char *path)
+{
+    const char *extension = strrchr(path, '.');
+    return extension && strcmp(extension, ".json") == 0;
+}
+
 static bool take_model(Arguments *arguments, const char *word)
 {
     if (arguments->model) {
-        bool looks_like_data = strstr(word, ".json") || strstr(arguments->model, ".json");
+        bool looks_like_data = names_json(word) || names_json(arguments->model);
         return arguments_refuse(arguments, "expected one model, but got `%s` and `%s`%s", arguments->model,
                                 word, looks_like_data ? "; each data file needs `--data` before it" : "");
     }
@@ -80,6 +86,9 @@ static bool check_complete(const Arguments *arguments)
 {
     if (!arguments->model)
         return arguments_refuse(arguments, "no model file is given");
+    if (names_json(arguments->model))
+        return arguments_refuse(arguments, "`%s` is not a model; each data file needs `--data` before it",
+                                arguments->model);
     for (const Option *option = arguments->command->options; option && option->name; option++)
         if (option->required && !arguments_has(arguments, option->name))
             return arguments_refuse(arguments, "`--%s %s` is needed: %s", option->name, option->value,

@@ -121,6 +121,13 @@ static bool read_member(const Reading *reading, const char *name, const json_t *
     return true;
 }
 
+/* A parameter with no freedom, such as a Simplex{1}, need not be given. */
+static bool is_given(const Reading *reading, const pmjit_variable *variable)
+{
+    return pmjit_variable_unconstrained_size(variable) == 0 ||
+           reading->given[pmjit_variable_unconstrained_offset(variable)];
+}
+
 static bool check_all_given(const Reading *reading)
 {
     const pmjit_layout *layout = reading->compiled->layout;
@@ -128,8 +135,7 @@ static bool check_all_given(const Reading *reading)
     size_t absent = 0;
     for (size_t i = 0, count = parameter_count(layout); i < count; i++) {
         const pmjit_variable *variable = pmjit_layout_variable(layout, i);
-        if (pmjit_variable_unconstrained_size(variable) == 0 ||
-            reading->given[pmjit_variable_unconstrained_offset(variable)] || ++absent > MOST_NAMES_LISTED)
+        if (is_given(reading, variable) || ++absent > MOST_NAMES_LISTED)
             continue;
         char *longer =
             format_text("%s%s`%s`", names ? names : "", names ? ", " : "", pmjit_variable_name(variable));
@@ -144,26 +150,72 @@ static bool check_all_given(const Reading *reading)
     return absent == 0;
 }
 
-static bool read_object(const Reading *reading, json_t *object, bool whole, double *u)
+/* Makes the values those at `u`, with the object's in their place. */
+static bool read_values(const Reading *reading, json_t *object, const double *u)
 {
-    const Compiled *compiled = reading->compiled;
     pmjit_error *error = NULL;
-    /* A parameter with no freedom, such as a Simplex{1}, may be left out even of a whole point. */
-    if (!pmjit_constrain(compiled->workspace, u, reading->values, NULL, &error))
+    if (!pmjit_constrain(reading->compiled->workspace, u, reading->values, NULL, &error))
         return refuse_with(reading, error);
     for (void *member = json_object_iter(object); member; member = json_object_iter_next(object, member))
         if (!read_member(reading, json_object_iter_key(member), json_object_iter_value(member)))
             return false;
-    if (whole && !check_all_given(reading))
-        return false;
+    return true;
+}
 
-    double *found = allocate(compiled->dimension, sizeof *found);
-    bool valid = pmjit_unconstrain(compiled->workspace, reading->values, found, &error);
-    for (size_t i = 0; valid && i < compiled->dimension; i++)
-        if (reading->given[i])
+/* Sets the given elements of `u` from the values, as far as they are valid. Tells whether any moved. */
+static bool move_to_values(const Reading *reading, double *u, pmjit_error **error)
+{
+    size_t dimension = reading->compiled->dimension;
+    double *found = memcpy(allocate(dimension, sizeof *found), u, dimension * sizeof *u);
+    pmjit_unconstrain(reading->compiled->workspace, reading->values, found, error);
+    bool moved = false;
+    for (size_t i = 0; i < dimension; i++)
+        if (reading->given[i] && !isnan(found[i])) {
+            moved |= u[i] != found[i];
             u[i] = found[i];
+        }
     free(found);
-    return valid || refuse_with(reading, error);
+    return moved;
+}
+
+/* A parameter that is left out may have bounds that use a given one, so that its value no longer fits them.
+ * It does on the next round, which finds it from the new `u`. */
+static bool read_object(const Reading *reading, json_t *object, bool whole, double *u)
+{
+    for (size_t rounds_left = whole ? 0 : parameter_count(reading->compiled->layout);; rounds_left--) {
+        if (!read_values(reading, object, u) || (whole && !check_all_given(reading)))
+            return false;
+        pmjit_error *error = NULL;
+        bool moved = move_to_values(reading, u, &error);
+        if (!error)
+            return true;
+        if (!moved || rounds_left == 0)
+            return refuse_with(reading, error);
+        pmjit_error_free(error);
+    }
+}
+
+/* Whether a given parameter has bounds that use one that is left out, and would move with it. */
+static bool depends_on_the_rest(const Reading *reading, const double *u)
+{
+    const Compiled *compiled = reading->compiled;
+    double *shifted = allocate(compiled->dimension, sizeof *shifted);
+    double *values = allocate(pmjit_layout_value_count(compiled->layout), sizeof *values);
+    for (size_t i = 0; i < compiled->dimension; i++)
+        shifted[i] = reading->given[i] ? u[i] : u[i] + 1 / (double)(i + 1);
+    bool compared = pmjit_constrain(compiled->workspace, u, reading->values, NULL, NULL) &&
+                    pmjit_constrain(compiled->workspace, shifted, values, NULL, NULL);
+    bool depends = false;
+    for (size_t i = 0, count = compared ? parameter_count(compiled->layout) : 0; i < count; i++) {
+        const pmjit_variable *variable = pmjit_layout_variable(compiled->layout, i);
+        size_t at = pmjit_variable_offset(variable);
+        if (is_given(reading, variable))
+            for (size_t end = at + pmjit_variable_size(variable); at < end; at++)
+                depends |= values[at] != reading->values[at];
+    }
+    free(shifted);
+    free(values);
+    return depends;
 }
 
 static bool read_flat(const Reading *reading, const json_t *list, double *u)
@@ -194,8 +246,11 @@ static bool read_point(const Points *points, size_t index, const Compiled *compi
         read = read_flat(&reading, point, u);
     else
         read = refuse(&reading, "expected an object of values by name, or a list of unconstrained values");
-    if (given)
-        memcpy(given, reading.given, compiled->dimension * sizeof *given);
+    if (read && given) {
+        bool all_matter = depends_on_the_rest(&reading, u);
+        for (size_t i = 0; i < compiled->dimension; i++)
+            given[i] = all_matter || reading.given[i];
+    }
     free(reading.values);
     free(reading.given);
     return read;

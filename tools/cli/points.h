@@ -22,7 +22,8 @@ void points_free(Points *points);
 bool points_read(const Points *points, size_t index, const Compiled *compiled, double *u);
 
 /* The same, but the point may leave parameters out, and their part of `u` then stays as it was. If `given`
- * is not NULL, it gets for each element of `u` whether the point set it. */
+ * is not NULL, it gets for each element of `u` whether the point set it. Where a given
+ * parameter's bounds use one that is left out, every element counts as set, so that its value holds. */
 bool points_read_some(const Points *points, size_t index, const Compiled *compiled, double *u, bool *given);
 
 #endif
