@@ -27,7 +27,7 @@ static Ref partial(Graph *g, Ref y, Node node, int argument)
     switch (node.op) {
     case IR_MUL:
     case IR_TIMES: return node.args[1 - argument];
-    case IR_DIV: return argument ? ir_neg(g, ir_mul(g, y, ir_reciprocal(g, b))) : ir_reciprocal(g, b);
+    case IR_DIV: return ir_reciprocal(g, b); /* through_divisor has the other */
     case IR_POW:
         return argument ? ir_binary(g, IR_TIMES, y, ir_unary(g, IR_LOG, a))
                         : ir_binary(g, IR_TIMES, b, ir_binary(g, IR_POW, a, ir_shift(g, b, -1)));
@@ -64,6 +64,16 @@ static Seed only_if(Graph *g, Ref condition, bool wanted, Seed seed)
     return (Seed){ir_select(g, condition, wanted ? seed.value : zero, wanted ? zero : seed.value), true};
 }
 
+/* y = a / b has the partial -y / b, which overflows long before the product does. The seed goes with y in
+ * reverse and with b going forward, so it first meets the factor that brings it back to scale. */
+static Seed through_divisor(Graph *g, Ref y, Ref b, Seed seed, bool is_forward)
+{
+    IrOp times = seed.may_vanish ? IR_TIMES : IR_MUL;
+    Ref first = is_forward ? ir_reciprocal(g, b) : y, second = is_forward ? y : ir_reciprocal(g, b);
+    Ref product = ir_binary(g, times, ir_binary(g, times, seed.value, first), second);
+    return (Seed){ir_neg(g, product), seed.may_vanish};
+}
+
 Seed chain_rule(Graph *g, Ref y, int argument, Seed seed, bool is_forward)
 {
     Node node = ir_node(g, y);
@@ -78,6 +88,10 @@ Seed chain_rule(Graph *g, Ref y, int argument, Seed seed, bool is_forward)
     case IR_SELECT: return argument ? only_if(g, a, argument == 1, seed) : (Seed){0};
     case IR_MIN: return only_if(g, ir_less(g, a, b), argument == 0, seed);
     case IR_MAX: return only_if(g, ir_less(g, b, a), argument == 0, seed);
+    case IR_DIV:
+        if (argument == 1)
+            return through_divisor(g, y, b, seed, is_forward);
+        break;
     case IR_TIMES:
         if (argument == 1 && is_forward)
             return (Seed){ir_binary(g, IR_TIMES, a, seed.value), true};
