@@ -135,8 +135,8 @@ static bool run_map(const Running *running, const Operation *map, RowRange rows)
             }
             for (int i = 0; i < count; i++) {
                 double *cell = &cells[index_at(interpreter->program, write.to.index, first + i)];
-                if (write.kind == WRITE_ADD)
-                    *cell += results[i];
+                if (write.kind == WRITE_ADD || write.kind == WRITE_ADD_LOG)
+                    *cell += write.kind == WRITE_ADD ? results[i] : log(results[i]);
                 else if (write.kind == WRITE_STORE || results[i] > *cell)
                     *cell = results[i];
             }

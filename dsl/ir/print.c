@@ -75,7 +75,8 @@ static void print_node(const Program *program, Text *out, const Walk *walk, cons
 
 static void print_map(Program *program, Text *out, const Operation *map, int indent)
 {
-    static const char *const signs[] = {[WRITE_STORE] = "=", [WRITE_ADD] = "+=", [WRITE_MAX] = "max="};
+    static const char *const signs[] = {
+        [WRITE_STORE] = "=", [WRITE_ADD] = "+=", [WRITE_MAX] = "max=", [WRITE_ADD_LOG] = "+= log of"};
     ArenaMark mark = arena_mark(&program->scratch);
     Walk walk = map_walk(program, map);
     int *numbers = ARENA_NEW(&program->scratch, int, walk.count);

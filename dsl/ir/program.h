@@ -58,7 +58,8 @@ typedef struct {
     double *values;
 } Column;
 
-typedef enum { WRITE_STORE, WRITE_ADD, WRITE_MAX } WriteKind;
+/* WRITE_ADD_LOG adds the logarithm of its value, always to one cell, and only outside scans. */
+typedef enum { WRITE_STORE, WRITE_ADD, WRITE_MAX, WRITE_ADD_LOG } WriteKind;
 
 typedef struct {
     WriteKind kind;

@@ -9,19 +9,25 @@ static Ref decay(Graph *g, Ref x)
     return ir_unary(g, IR_EXP, ir_neg(g, ir_unary(g, IR_ABS, x)));
 }
 
+/* `x > 0 ? then : otherwise`, by the same comparison for x and -x; so either arm may be taken at 0. */
+static Ref by_sign(Graph *g, Ref x, Ref then, Ref otherwise)
+{
+    Ref opposite = ir_match(g, x, IR_NEG);
+    return opposite ? by_sign(g, opposite, otherwise, then)
+                    : ir_select(g, ir_less(g, ir_constant(g, 0), x), then, otherwise);
+}
+
 static Ref expanded(Graph *g, IrOp op, Ref a, Ref b)
 {
-    Ref zero = ir_constant(g, 0), one = ir_constant(g, 1);
     switch (op) {
     case IR_NORMCDF: return ir_scale(g, ir_unary(g, IR_ERFC, ir_scale(g, a, -M_SQRT1_2)), 0.5);
     case IR_LOGISTIC: {
-        Ref share = ir_reciprocal(g, ir_add(g, decay(g, a), one)), opposite = ir_match(g, a, IR_NEG);
-        Ref is_large = opposite ? ir_not(g, ir_less(g, zero, opposite)) : ir_less(g, zero, a);
-        return ir_select(g, is_large, share, ir_mul(g, decay(g, a), share));
+        Ref share = ir_reciprocal(g, ir_shift(g, decay(g, a), 1));
+        return by_sign(g, a, share, ir_mul(g, decay(g, a), share));
     }
     /* A NaN comes through the second term, so the first can be a plain comparison. */
     case IR_LOG1PEXP:
-        return ir_add(g, ir_select(g, ir_less(g, zero, a), a, zero), ir_unary(g, IR_LOG1P, decay(g, a)));
+        return ir_add(g, by_sign(g, a, a, ir_constant(g, 0)), ir_unary(g, IR_LOG1P, decay(g, a)));
     case IR_LOGADDEXP:
         return ir_add(g, ir_binary(g, IR_MAX, a, b), ir_unary(g, IR_LOG1P, decay(g, ir_gap(g, a, b))));
     case IR_LOG1MEXP:

@@ -102,7 +102,7 @@ void pass_merge(Program *program)
     Operations result = {0};
     FOR_EACH (map, program->operations) {
         ArenaMark mark = arena_mark(&program->scratch);
-        if (map->writes.count == 1 && map->writes.items[0].to.buffer == BUFFER_TARGET && !map->scan)
+        if (only_adds_terms(map))
             merge_map(program, map, &result);
         else
             POOL_PUSH(&program->pool, result, *map);

@@ -10,6 +10,9 @@ void pass_prune(Program *program);
 /* Computes what depends only on data columns, and turns a division by what no row changes into a product. */
 void pass_fold(Program *program);
 
+/* Replaces the rows of a sum of squared linear residuals by a small triangular factor. */
+void pass_compress(Program *program);
+
 /* Splits the target into terms, and gives a term only as many rows as it has distinct ones, with weights. */
 void pass_merge(Program *program);
 
@@ -30,6 +33,9 @@ void pass_tangent(Program *program);
 
 /* Writes logistic, log1pexp and their like in terms of exp and log, which value and derivative then share. */
 void pass_expand(Program *program);
+
+/* Turns a sum of logarithms in the target into the logarithm of a product. No derivative may follow it. */
+void pass_log_product(Program *program);
 
 /* Loads what an earlier map has computed, where that is cheaper than computing it again. */
 void pass_reuse(Program *program);

@@ -33,6 +33,7 @@ void pipeline_simplify(Program *program, PassSettings settings)
         program_verify(program, "binding");
     run(program, settings, pass_prune, "prune");
     optimise(program, settings, pass_fold, OPTIMISE_FOLD);
+    optimise(program, settings, pass_compress, OPTIMISE_COMPRESS);
     optimise(program, settings, pass_merge, OPTIMISE_MERGE);
     optimise(program, settings, pass_hoist, OPTIMISE_HOIST);
     optimise(program, settings, pass_sort, OPTIMISE_SORT);
@@ -49,6 +50,7 @@ void pipeline_differentiate(Program *program, PassSettings settings, int order)
     run(program, settings, pass_expand, "expand");
     optimise(program, settings, pass_fold, OPTIMISE_FOLD);
     optimise(program, settings, pass_fuse, OPTIMISE_FUSE);
+    optimise(program, settings, pass_log_product, OPTIMISE_LOG_PRODUCT);
     optimise(program, settings, pass_reuse, OPTIMISE_REUSE);
     run(program, settings, pass_prune, "prune");
     optimise(program, settings, pass_first_write, OPTIMISE_FIRST_WRITE);

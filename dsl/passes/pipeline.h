@@ -5,14 +5,16 @@
 #include "dsl/ir/program.h"
 
 /* The optimisations that can be switched off. The first is the graph's own simplifier. */
-#define OPTIMISATIONS(X)    \
-    X(SIMPLIFY, "simplify") \
-    X(FOLD, "fold")         \
-    X(MERGE, "merge")       \
-    X(HOIST, "hoist")       \
-    X(FUSE, "fuse")         \
-    X(SORT, "sort")         \
-    X(REUSE, "reuse")       \
+#define OPTIMISATIONS(X)          \
+    X(SIMPLIFY, "simplify")       \
+    X(FOLD, "fold")               \
+    X(COMPRESS, "compress")       \
+    X(MERGE, "merge")             \
+    X(HOIST, "hoist")             \
+    X(FUSE, "fuse")               \
+    X(SORT, "sort")               \
+    X(LOG_PRODUCT, "log-product") \
+    X(REUSE, "reuse")             \
     X(FIRST_WRITE, "first-write")
 
 #define OPTIMISATION_AS_ENUM(id, name) OPTIMISE_##id,

@@ -1,5 +1,7 @@
 /* With its rows sorted by a group index, a map loads each group's parameter once and sums its adjoint in a
  * register, instead of gathering and scattering on every row. */
+#include <math.h>
+
 #include "dsl/ir/group.h"
 #include "dsl/passes/passes.h"
 #include "dsl/plan/segments.h"
@@ -17,7 +19,9 @@ static void sort_map(Program *program, Operation *map)
             continue;
         tried++;
         int32_t *order = rows_sorted_by(program, key, map->rows);
-        double cost = order ? cut_cost(program, &traffic, order, (Cut){key.pattern, 0, 0}) : best;
+        double cost = best;
+        for (int32_t step = 0; order && step < 2; step++)
+            cost = fmin(cost, cut_cost(program, &traffic, order, (Cut){key.pattern, step, 0}));
         bool is_better = cost < 0.95 * best;
         pool_release(&program->pool, is_better ? best_order : order);
         best_order = is_better ? order : best_order;

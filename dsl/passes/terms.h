@@ -11,6 +11,12 @@ typedef struct {
 
 typedef LIST(Term) Terms;
 
+/* Whether all that the operation does is add to the target, as the binder's terms do. */
+static inline bool only_adds_terms(const Operation *map)
+{
+    return map->writes.count == 1 && map->writes.items[0].to.buffer == BUFFER_TARGET && !map->scan;
+}
+
 /* The terms of what is added to the target, in the scratch arena. A guard, `c ? v : -Inf`, gives the terms
  * of v and a term `c ? 0 : -Inf`: where c fails the total is -Inf or NaN either way. */
 Terms terms_of_target(Program *program, Ref sum);

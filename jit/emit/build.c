@@ -176,6 +176,19 @@ LLVMBasicBlockRef guard_begin(Emitter *e, Llvm condition)
     return after;
 }
 
+LLVMBasicBlockRef rare_guard_begin(Emitter *e, Llvm condition)
+{
+    static const char kind[] = "prof", name[] = "branch_weights";
+    LLVMBasicBlockRef before = LLVMGetInsertBlock(e->builder), after = guard_begin(e, condition);
+    LLVMMetadataRef weights[] = {LLVMMDStringInContext2(e->context, name, sizeof name - 1),
+                                 LLVMValueAsMetadata(LLVMConstInt(e->int32, 1, false)),
+                                 LLVMValueAsMetadata(LLVMConstInt(e->int32, 1 << 20, false))};
+    LLVMSetMetadata(LLVMGetBasicBlockTerminator(before),
+                    LLVMGetMDKindIDInContext(e->context, kind, sizeof kind - 1),
+                    LLVMMetadataAsValue(e->context, LLVMMDNodeInContext2(e->context, weights, 3)));
+    return after;
+}
+
 void guard_end(Emitter *e, LLVMBasicBlockRef after)
 {
     LLVMBuildBr(e->builder, after);

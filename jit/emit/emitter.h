@@ -76,6 +76,7 @@ void loop_end(Emitter *e, CountedLoop loop, int64_t step, Llvm end);
 
 /* What is emitted from here to guard_end runs only if the condition holds. */
 LLVMBasicBlockRef guard_begin(Emitter *e, Llvm condition);
+LLVMBasicBlockRef rare_guard_begin(Emitter *e, Llvm condition);
 void guard_end(Emitter *e, LLVMBasicBlockRef after);
 
 /* ---- constants.c: the block of data ---- */
@@ -125,9 +126,20 @@ Llvm fused_sum(Emitter *e, Llvm a, Llvm b);
 
 /* With `is_hot`, exp and log are written in line: a call would spill every vector register. */
 Llvm emit_primitive(Emitter *e, Ref node, const Llvm arguments[3], bool is_hot);
+Llvm call_library(Emitter *e, IrOp op, const Llvm *arguments);
 Llvm inline_exp(Emitter *e, Llvm x, bool is_never_positive);
 Llvm inline_log(Emitter *e, Llvm x, bool adds_one);
 Llvm inline_log1p_of_fraction(Emitter *e, Llvm x); /* for x from 0 to 1 */
+
+/* ---- log_sum.c: a sum of logarithms as a running product ---- */
+
+typedef struct {
+    Llvm product, sum; /* slots */
+} LogSum;
+
+LogSum log_sum_begin(Emitter *e, int width);
+void log_sum_add(Emitter *e, LogSum logs, Ref node, Llvm factor);
+Llvm log_sum_total(Emitter *e, LogSum logs); /* for each lane */
 
 /* ---- map.c and matrix.c: operations ---- */
 

@@ -28,6 +28,7 @@ typedef struct {
 typedef struct {
     int track;
     Llvm sum;             /* its slot, if it is accumulated */
+    LogSum logs;          /* instead, for a WRITE_ADD_LOG */
     Frequency is_written; /* how often the sum goes to its cell */
 } WriteCode;
 
@@ -106,6 +107,10 @@ static void plan_sums(Emitter *e, MapCode *code)
         Motion motion = code->tracks.items[own->track].course.motion;
         bool is_needed_soon = code->map->scan && e->is_read_in_scan[write->to.buffer];
         own->is_written = motion == MOTION_NONE && !is_needed_soon ? ONCE : EACH_SEGMENT;
+        if (write->kind == WRITE_ADD_LOG) {
+            own->logs = log_sum_begin(e, code->width);
+            continue;
+        }
         if (motion > MOTION_STILL || code->map->rows == 1 ||
             (own->is_written == EACH_SEGMENT && code->loops.longest == 1))
             continue;
@@ -216,6 +221,8 @@ static void write_rows(Emitter *e, const MapCode *code, int index, Batch batch)
     const WriteCode *own = &code->writes[index];
     const Track *track = &code->tracks.items[own->track];
     Llvm value = as_real(e, code->nodes[code->walk.roots[index]].vector);
+    if (write->kind == WRITE_ADD_LOG)
+        return;
     if (own->sum) {
         value = only_rows(e, batch.lanes, value, write->kind == WRITE_MAX ? -INFINITY : 0);
         LLVMBuildStore(e->builder, combined(e, write->kind, read_slot(e, own->sum), value), own->sum);
@@ -251,6 +258,11 @@ static void emit_batch(Emitter *e, MapCode *code, Lanes lanes, Llvm first_row, L
     }
     for (int i = 0; i < code->map->writes.count; i++)
         write_rows(e, code, i, batch);
+    /* These branch, so they come last: products are only fused with sums in the same block. */
+    for (int i = 0; i < code->map->writes.count; i++)
+        if (code->writes[i].logs.product)
+            log_sum_add(e, code->writes[i].logs, code->map->writes.items[i].value,
+                        only_rows(e, lanes, as_real(e, code->nodes[code->walk.roots[i]].vector), 1));
 }
 
 static void emit_masked_loop(Emitter *e, MapCode *code, Llvm first_row, Llvm length)
@@ -294,6 +306,9 @@ static void write_sums(Emitter *e, const MapCode *code, Frequency frequency)
     for (int i = 0; i < code->map->writes.count; i++) {
         const Write *write = &code->map->writes.items[i];
         const WriteCode *own = &code->writes[i];
+        if (own->logs.product && frequency == ONCE)
+            write_cell(e, WRITE_ADD, segment_address(e, code, write->to, own->track),
+                       combined_lanes(e, WRITE_ADD, log_sum_total(e, own->logs)));
         if (own->sum && own->is_written == frequency)
             write_cell(e, write->kind, segment_address(e, code, write->to, own->track),
                        combined_lanes(e, write->kind, read_slot(e, own->sum)));

@@ -87,7 +87,7 @@ static Llvm call_in_parts(Emitter *e, const char *name, int part, const Llvm *ar
     return joined_lanes(e, results, parts);
 }
 
-static Llvm call_library(Emitter *e, IrOp op, const Llvm *arguments)
+Llvm call_library(Emitter *e, IrOp op, const Llvm *arguments)
 {
     int widest = widest_at_level(e->target->level),
         part = width_of(arguments[0]) < widest ? width_of(arguments[0]) : widest;

@@ -1,0 +1,22 @@
+/* Least squares for passes/compress.c. */
+#ifndef DSL_PASSES_TRIANGULAR_FACTOR_H
+#define DSL_PASSES_TRIANGULAR_FACTOR_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* The residuals `Σ columns[j][row] · p[j] + columns[count][row]` on some rows. */
+typedef struct {
+    double *const *columns;
+    int count;
+    const int32_t *rows;
+    int32_t row_count;
+} Residuals;
+
+size_t factor_scratch_cells(int count);
+
+/* Finds a `centre` near the least-squares p, and an upper triangle R of order count + 1, row by row, such
+ * that for every p the residuals' sum of squares is |R · (p - centre, 1)|². */
+void factor_residuals(Residuals residuals, double *centre, double *factor, double *scratch);
+
+#endif
