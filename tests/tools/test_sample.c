@@ -230,6 +230,16 @@ START_TEST(a_terminal_gets_a_progress_bar)
 }
 END_TEST
 
+START_TEST(the_example_with_a_density_by_hand_finds_its_mean)
+{
+    Run run = run_shell("build/examples/c/density-shared");
+    ASSERT_STATUS(run, 0);
+    ASSERT_CONTAINS(run.out, "x[2] ");
+    ck_assert_double_eq_tol(number_parse(strstr(run.out, "x[2] ") + strlen("x[2] "), NULL), 3, 0.2);
+    ck_assert_str_eq(run.err, "");
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     TCase *tests = tcase_create("sample");
@@ -248,6 +258,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_model_with_no_parameters_is_refused);
     tcase_add_loop_test(tests, a_wrong_setting_is_a_wrong_command_line, 0, COUNT(wrong_settings));
     tcase_add_test(tests, a_terminal_gets_a_progress_bar);
+    tcase_add_test(tests, the_example_with_a_density_by_hand_finds_its_mean);
     Suite *suite = suite_create("sample");
     suite_add_tcase(suite, tests);
     return suite;

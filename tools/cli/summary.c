@@ -42,6 +42,8 @@ enum { FIGURE_COUNT = sizeof figures / sizeof *figures };
 static void add_to_scale(Table *table, double value, double scale)
 {
     int place = (int)floor(log10(scale)) - 2;
+    if (place >= -7 && fabs(value) < 0.5 * pow(10, fmin(place, 0)))
+        value = 0; /* or it might read -0.00 */
     if (place >= -7 && fabs(value) < 1e10)
         table_add(table, "%.*f", place < 0 ? -place : 0, value);
     else
