@@ -67,6 +67,7 @@ LIBRARY_SOURCES := $(call find,lib dsl jit sampler,*.c)
 COMMAND_SOURCES := $(call find,tools/cli,*.c)
 SUPPORT_SOURCES := $(call find,tests/support,*.c)
 TEST_SOURCES := $(call find,tests,test_*.c)
+RANDOM_SOURCES := $(filter-out $(TEST_SOURCES),$(call find,tests/random,*.c))
 
 LIBRARY_OBJECTS := $(call objects,$(LIBRARY_SOURCES)) $(BUILD)/prelude.o
 TESTS := $(TEST_SOURCES:%.c=$(BUILD)/%)
@@ -135,8 +136,10 @@ $(HOSTS:%=%-static): $(BUILD)/%-static: %.c $(BUILD)/libpmjit.a
 
 # They use the shared LLVM, which links faster.
 $(TESTS): %: %.o $(BUILD)/support.a $(BUILD)/internal.a $(CONFIG)
-	$(call step,link) $(LINK) $(filter %.o %.a,$^) $(LLVM_SHARED) $(OPENBLAS) -ljansson $(SYSTEM_LIBS) \
+	$(call step,link) $(LINK) $(filter %.o,$^) $(filter %.a,$^) $(LLVM_SHARED) $(OPENBLAS) -ljansson $(SYSTEM_LIBS) \
 		$(CHECK_LIBS) -o $@
+
+$(BUILD)/tests/random/test_random: $(call objects,$(RANDOM_SOURCES))
 
 # These run the products.
 $(filter $(BUILD)/tests/tools/% $(BUILD)/tests/docs/%,$(TESTS)): | $(BUILD)/pmjit
@@ -150,4 +153,5 @@ include tools/make/lint.mk
 clean:
 	rm -rf $(BUILD)
 
--include $(patsubst %.o,%.d,$(LIBRARY_OBJECTS) $(call objects,$(COMMAND_SOURCES) $(SUPPORT_SOURCES) $(TEST_SOURCES)))
+-include $(patsubst %.o,%.d,$(LIBRARY_OBJECTS) $(call objects,$(COMMAND_SOURCES) $(SUPPORT_SOURCES) $(TEST_SOURCES) \
+	$(RANDOM_SOURCES)))
