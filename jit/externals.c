@@ -7,11 +7,20 @@
 #include "lib/math/special.h"
 
 /*    primitive, function, SLEEF's bound on its error in tenths of an ulp */
-#define LIBRARY_FUNCTIONS(X)                                                                       \
-    X(EXP, exp, u10)                                                                               \
-    X(EXPM1, expm1, u10) X(LOG, log, u10) X(LOG1P, log1p, u10) X(POW, pow, u10) X(CBRT, cbrt, u10) \
-        X(SIN, sin, u10) X(COS, cos, u10) X(TAN, tan, u10) X(ATAN, atan, u10) X(TANH, tanh, u10)   \
-            X(ERF, erf, u10) X(ERFC, erfc, u15)
+#define LIBRARY_FUNCTIONS(X) \
+    X(EXP, exp, u10)         \
+    X(EXPM1, expm1, u10)     \
+    X(LOG, log, u10)         \
+    X(LOG1P, log1p, u10)     \
+    X(POW, pow, u10)         \
+    X(CBRT, cbrt, u10)       \
+    X(SIN, sin, u10)         \
+    X(COS, cos, u10)         \
+    X(TAN, tan, u10)         \
+    X(ATAN, atan, u10)       \
+    X(TANH, tanh, u10)       \
+    X(ERF, erf, u10)         \
+    X(ERFC, erfc, u15)
 
 /* SLEEF's sinh and cosh overflow from 709 on, where the results are still finite. */
 #define SCALAR_FUNCTIONS(X) X(SINH, sinh, none) X(COSH, cosh, none)

@@ -68,9 +68,16 @@ static unsigned flags_of_number(double value)
 
 Ref ir_constant(Graph *graph, double value)
 {
-    Node node = {.op = IR_CONSTANT, .flags = flags_of_number(value), .value = value};
-    memcpy(&node.tag, &value, sizeof value);
-    return ir_leaf(graph, node);
+    int64_t bits;
+    memcpy(&bits, &value, sizeof value);
+    /* The binder asks for a few numbers all the time. A released node may since have become another. */
+    Ref *recent =
+        &graph->recent_constants[(uint64_t)bits * 0x9E3779B97F4A7C15U >> (64 - RECENT_CONSTANT_BITS)];
+    if (*recent >= graph->nodes.count || graph->nodes.items[*recent].op != IR_CONSTANT ||
+        graph->nodes.items[*recent].tag != bits)
+        *recent = ir_leaf(
+            graph, (Node){.op = IR_CONSTANT, .flags = flags_of_number(value), .tag = bits, .value = value});
+    return *recent;
 }
 
 Ref ir_varying(Graph *graph, double value)
@@ -152,15 +159,22 @@ Ref ir_special(Graph *graph, int64_t tag, Ref a, Ref b, Ref c)
     return make(graph, IR_SPECIAL, tag, a, b ? b : zero, c ? c : zero);
 }
 
+/* One order for the arguments, with any constant second, halves the cases of every rule. It goes by age only
+ * as a last resort, so that the turns of a loop mostly come to the same template. */
+static bool comes_after(const Graph *graph, Ref a, Ref b)
+{
+    const Node *x = &graph->nodes.items[a], *y = &graph->nodes.items[b];
+    if (ir_is_constant(graph, a) != ir_is_constant(graph, b))
+        return ir_is_constant(graph, a);
+    if ((x->flags ^ y->flags) & NODE_DATA)
+        return x->flags & NODE_DATA;
+    return x->op != y->op ? x->op < y->op : a > b;
+}
+
 Ref ir_op(Graph *graph, IrOp op, Ref a, Ref b, Ref c)
 {
-    /* One order for the arguments, with any constant second, halves the cases of every rule. */
-    if (ir_ops[op].properties & OP_COMMUTES) {
-        bool a_is_constant = ir_is_constant(graph, a);
-        if (a_is_constant != ir_is_constant(graph, b) ? a_is_constant : a > b)
-            return make(graph, op, 0, b, a, 0);
-    }
-    return make(graph, op, 0, a, b, c);
+    bool swaps = ir_ops[op].properties & OP_COMMUTES && comes_after(graph, a, b);
+    return make(graph, op, 0, swaps ? b : a, swaps ? a : b, c);
 }
 
 Ref ir_remake(Graph *graph, Ref ref, const Ref args[3])

@@ -50,6 +50,8 @@ typedef struct {
     int position;
 } WalkMark;
 
+enum { RECENT_CONSTANT_BITS = 6 };
+
 /* Start from `Graph graph = {.pool = pool, .simplifies = …}`. */
 typedef struct {
     Pool *pool;
@@ -58,6 +60,7 @@ typedef struct {
     LIST(Node) nodes;
     Ref *buckets;
     uint32_t bucket_count;
+    Ref recent_constants[1 << RECENT_CONSTANT_BITS];
 
     /* Scratch for walk.c */
     LIST(WalkMark) marks;

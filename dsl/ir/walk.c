@@ -46,6 +46,14 @@ Walk walk_until(Graph *graph, Arena *arena, const Ref *roots, int root_count, Wa
     return (Walk){order.items, order.count, positions};
 }
 
+bool walk_holds(const Walk *walk, Ref ref)
+{
+    for (int i = 0; i < walk->count; i++)
+        if (walk->nodes[i].ref == ref)
+            return true;
+    return false;
+}
+
 Ref walk_remake(Graph *graph, const Walk *walk, int position, const Ref *remade)
 {
     const WalkNode *node = &walk->nodes[position];

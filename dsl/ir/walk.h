@@ -28,6 +28,8 @@ static inline Walk walk_from(Graph *graph, Arena *arena, const Ref *roots, int r
     return walk_until(graph, arena, roots, root_count, NULL, NULL);
 }
 
+bool walk_holds(const Walk *walk, Ref ref);
+
 /* The node at `position`, remade over what `remade` holds for its arguments. */
 Ref walk_remake(Graph *graph, const Walk *walk, int position, const Ref *remade);
 

@@ -67,38 +67,49 @@ static Access adjoint_of(const Reverser *reverser, Access access)
     return (Access){reverser->adjoints[access.buffer], access.index};
 }
 
+static void spread_seeds(Graph *graph, const Walk *walk, Seed *seeds)
+{
+    for (int position = walk->count - 1; position >= 0; position--) {
+        const WalkNode *at = &walk->nodes[position];
+        Seed seed = seeds[position];
+        /* For x * x, one product by 2 is less work than two products and a sum. */
+        bool is_square = ir_node(graph, at->ref).op == IR_MUL && at->args[0] == at->args[1] && seed.value;
+        seed.value = is_square ? ir_scale(graph, seed.value, 2) : seed.value;
+        for (int i = is_square; i < at->arity; i++)
+            seeds[at->args[i]] =
+                seed_sum(graph, seeds[at->args[i]], chain_rule(graph, at->ref, i, seed, false));
+    }
+}
+
 static Operation reversed_map(const Reverser *reverser, const Operation *map)
 {
     Program *program = reverser->program;
     Graph *graph = &program->graph;
     Operation reversed = map_like(map);
     Walk walk = map_walk(program, map);
-    Seed *seeds = ARENA_NEW(&program->scratch, Seed, walk.count);
+    Seed *seeds = ARENA_NEW(&program->scratch, Seed, walk.count), one = {ir_constant(graph, 1), false};
+    Ref last_factor = one.value;
     for (int i = 0; i < map->writes.count; i++) {
         const Write *write = &map->writes.items[i];
-        bool is_term = write->to.buffer == BUFFER_TARGET;
-        if (is_term)
+        if (!has_adjoint(reverser, write))
+            continue;
+        Seed seed = one;
+        if (write->to.buffer == BUFFER_TARGET)
             map_write(program, &reversed, write->kind, write->to, write->value);
-        /* A cell may have been read only in branches that were not taken, or not at all. */
-        if (has_adjoint(reverser, write))
-            seeds[walk.roots[i]] =
-                seed_sum(graph, seeds[walk.roots[i]],
-                         is_term ? (Seed){ir_constant(graph, 1), false}
-                                 : (Seed){program_load(program, adjoint_of(reverser, write->to)), true});
+        else if (map->scan &&
+                 map->writes.count == 1) /* then a step waits for the last for just one product */
+            last_factor = program_load(program, adjoint_of(reverser, write->to));
+        else /* the cell may have been read only in branches that were not taken, or not at all */
+            seed = (Seed){program_load(program, adjoint_of(reverser, write->to)), true};
+        seeds[walk.roots[i]] = seed_sum(graph, seeds[walk.roots[i]], seed);
     }
-    for (int position = walk.count - 1; position >= 0; position--) {
-        const WalkNode *at = &walk.nodes[position];
-        Node node = ir_node(graph, at->ref);
-        if (node.op == IR_LOAD && seeds[position].value && reverser->adjoints[load_access(&node).buffer])
+    spread_seeds(graph, &walk, seeds);
+    for (int position = 0; position < walk.count; position++) {
+        Node node = ir_node(graph, walk.nodes[position].ref);
+        Ref adjoint = seeds[position].value;
+        if (node.op == IR_LOAD && adjoint && reverser->adjoints[load_access(&node).buffer])
             map_write(program, &reversed, WRITE_ADD, adjoint_of(reverser, load_access(&node)),
-                      seeds[position].value);
-        /* For x * x, one product by 2 is less work than two products and a sum. */
-        bool is_square = node.op == IR_MUL && node.args[0] == node.args[1] && seeds[position].value;
-        if (is_square)
-            seeds[position].value = ir_scale(graph, seeds[position].value, 2);
-        for (int i = is_square; i < at->arity; i++)
-            seeds[at->args[i]] =
-                seed_sum(graph, seeds[at->args[i]], chain_rule(graph, at->ref, i, seeds[position], false));
+                      last_factor == one.value ? adjoint : ir_binary(graph, IR_TIMES, last_factor, adjoint));
     }
     return reversed;
 }

@@ -11,8 +11,8 @@ typedef struct {
     bool may_vanish;
 } Seed;
 
-/* The seed times the derivative of `node` by one of its arguments. */
-Seed chain_rule(Graph *graph, Ref node, int argument, Seed seed, bool is_forward);
+/* The seed times the derivative of the node `y` by one of its arguments. */
+Seed chain_rule(Graph *g, Ref y, int argument, Seed seed, bool is_forward);
 
 Seed seed_sum(Graph *graph, Seed a, Seed b);
 

@@ -124,7 +124,7 @@ static void hoist_from(Hoister *hoister, Operation *map)
     arena_release(&program->scratch, mark);
 }
 
-void pass_hoist(Program *program)
+static void hoist(Program *program, bool only_from_scans)
 {
     bool *is_in_scan = ARENA_NEW(&program->scratch, bool, program->buffers.count);
     Hoister hoister = {.program = program, .is_in_scan = is_in_scan};
@@ -132,7 +132,7 @@ void pass_hoist(Program *program)
     for (int first = 0, end; first < program->operations.count; first = end) {
         end = operations_group_end(&program->operations, first);
         mark_written_buffers(program, first, end, is_in_scan, true);
-        for (int i = first; i < end; i++)
+        for (int i = first; i < end && (operations[i].scan || !only_from_scans); i++)
             hoist_from(&hoister, &operations[i]);
         mark_written_buffers(program, first, end, is_in_scan, false);
         for (int i = first; i < end; i++)
@@ -140,4 +140,14 @@ void pass_hoist(Program *program)
     }
     pool_release(&program->pool, hoister.uniform_loads.items);
     program_replace_operations(program, hoister.result);
+}
+
+void pass_hoist(Program *program)
+{
+    hoist(program, false);
+}
+
+void pass_hoist_from_scans(Program *program)
+{
+    hoist(program, true);
 }

@@ -28,14 +28,6 @@ static Walk walk_of_the_rest(Program *program, const Operation *map, Terms terms
     return walk_from(&program->graph, &program->scratch, roots.items, roots.count);
 }
 
-static bool is_in_walk(const Walk *walk, Ref ref)
-{
-    for (int i = 0; i < walk->count; i++)
-        if (walk->nodes[i].ref == ref)
-            return true;
-    return false;
-}
-
 /* Returns what must be added to the target afterwards, or 0. */
 static Ref take_logs(Program *program, Operation *map, int target_write)
 {
@@ -45,7 +37,7 @@ static Ref take_logs(Program *program, Operation *map, int target_write)
     Ref kept = ir_constant(graph, 0), afterwards = 0;
     FOR_EACH (term, terms) {
         Ref factor = factor_of(graph, term->value);
-        if (!factor || is_in_walk(&rest, term->value)) {
+        if (!factor || walk_holds(&rest, term->value)) {
             kept = add_term(graph, kept, *term);
             continue;
         }

@@ -10,6 +10,9 @@ void pass_prune(Program *program);
 /* Computes what depends only on data columns, and turns a division by what no row changes into a product. */
 void pass_fold(Program *program);
 
+/* Makes terms of the target from the rows of a sum that is only added to it. */
+void pass_distribute(Program *program);
+
 /* Replaces the rows of a sum of squared linear residuals by a small triangular factor. */
 void pass_compress(Program *program);
 
@@ -18,6 +21,10 @@ void pass_merge(Program *program);
 
 /* Moves what many rows share into a map with fewer rows, and out of scans what does not need to be there. */
 void pass_hoist(Program *program);
+void pass_hoist_from_scans(Program *program);
+
+/* Moves out of scans the writes that no later step reads. */
+void pass_thin(Program *program);
 
 /* Joins maps that have the same rows and do not depend on each other. */
 void pass_fuse(Program *program);

@@ -33,8 +33,10 @@ void pipeline_simplify(Program *program, PassSettings settings)
         program_verify(program, "binding");
     run(program, settings, pass_prune, "prune");
     optimise(program, settings, pass_fold, OPTIMISE_FOLD);
+    optimise(program, settings, pass_distribute, OPTIMISE_DISTRIBUTE);
     optimise(program, settings, pass_compress, OPTIMISE_COMPRESS);
     optimise(program, settings, pass_merge, OPTIMISE_MERGE);
+    optimise(program, settings, pass_thin, OPTIMISE_THIN);
     optimise(program, settings, pass_hoist, OPTIMISE_HOIST);
     optimise(program, settings, pass_sort, OPTIMISE_SORT);
     optimise(program, settings, pass_fuse, OPTIMISE_FUSE);
@@ -47,6 +49,8 @@ void pipeline_differentiate(Program *program, PassSettings settings, int order)
     if (order >= 2)
         run(program, settings, pass_tangent, "tangent");
     run(program, settings, pass_prune, "prune");
+    optimise(program, settings, pass_thin, OPTIMISE_THIN);
+    optimise(program, settings, pass_hoist_from_scans, OPTIMISE_HOIST);
     run(program, settings, pass_expand, "expand");
     optimise(program, settings, pass_fold, OPTIMISE_FOLD);
     optimise(program, settings, pass_fuse, OPTIMISE_FUSE);

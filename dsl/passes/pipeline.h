@@ -8,8 +8,10 @@
 #define OPTIMISATIONS(X)          \
     X(SIMPLIFY, "simplify")       \
     X(FOLD, "fold")               \
+    X(DISTRIBUTE, "distribute")   \
     X(COMPRESS, "compress")       \
     X(MERGE, "merge")             \
+    X(THIN, "thin")               \
     X(HOIST, "hoist")             \
     X(FUSE, "fuse")               \
     X(SORT, "sort")               \

@@ -202,7 +202,7 @@ static size_t skip_digits(const Source *source, size_t at)
 /* Skips an exponent that begins with `letter`. Without digits it is none: `2e` is a product. */
 static size_t skip_exponent(const Source *source, size_t at, char letter)
 {
-    if (byte_at(source, at) != letter)
+    if (byte_at(source, at) != (unsigned char)letter)
         return at;
     size_t digits = at + 1;
     digits += match(source, digits, "+") + match(source, digits, "-") + match(source, digits, "\u2212");

@@ -75,7 +75,7 @@ void *gather_constants(Emitter *e)
         }
         double **values =
             datum->kind == DATUM_COLUMN ? &program->columns.items[datum->id].values : &program->constants;
-        if (bytes)
+        if (*values)
             memcpy(start, *values, bytes);
         pool_release(&program->pool, *values);
         *values = NULL;

@@ -9,6 +9,7 @@
 typedef struct {
     const Operation *operation;
     Loops loops;
+    BufferList reads, writes;
     MapCode *map;
 } Running;
 
@@ -67,38 +68,47 @@ static void prepare_buffers(Emitter *e, BufferList buffers)
     }
 }
 
+/* Counts one operation more, or with `change` -1 one less, for each buffer in the list. */
+static void count_buffers(int *counts, BufferList buffers, int change)
+{
+    FOR_EACH (buffer, buffers) {
+        bool is_repeat = false;
+        for (const int32_t *earlier = buffers.items; earlier < buffer; earlier++)
+            is_repeat |= *earlier == *buffer;
+        counts[*buffer] += is_repeat ? 0 : change;
+    }
+}
+
+static void count_uses(Emitter *e, const Running *member, int change)
+{
+    count_buffers(e->scan_readers, member->reads, change);
+    count_buffers(e->scan_writers, member->writes, change);
+}
+
 /* One operation, or the run of them that makes a scan. */
-static void emit_group(Emitter *e, int first, int end)
+static void emit_group(Emitter *e, const Operation *operations, int count)
 {
     Program *program = e->program;
-    const Operation *operations = program->operations.items + first;
-    int count = end - first;
-    BufferList *reads = ARENA_NEW(&program->scratch, BufferList, count);
+    Running *members = ARENA_NEW(&program->scratch, Running, count), *end = members + count;
     for (int i = 0; i < count; i++) {
-        reads[i] = operation_reads(program, &operations[i]);
-        prepare_buffers(e, reads[i]);
-        prepare_buffers(e, operation_writes(program, &operations[i]));
-        FOR_EACH (buffer, reads[i])
-            e->is_read_in_scan[*buffer] = true;
+        const Operation *operation = &operations[i];
+        members[i] = (Running){operation, plan_loops(program, operation), operation_reads(program, operation),
+                               operation_writes(program, operation), NULL};
+        prepare_buffers(e, members[i].reads);
+        prepare_buffers(e, members[i].writes);
+        count_uses(e, &members[i], 1);
     }
-    mark_written_buffers(program, first, end, e->is_in_scan, true);
-
-    Running *members = ARENA_NEW(&program->scratch, Running, count);
-    for (int i = 0; i < count; i++) {
-        members[i] = (Running){&operations[i], plan_loops(program, &operations[i]), NULL};
-        members[i].map = operations[i].is_matrix ? NULL : map_begin(e, &operations[i], &members[i].loops);
-    }
+    for (Running *member = members; member < end; member++)
+        member->map = member->operation->is_matrix ? NULL : map_begin(e, member->operation, &member->loops);
     if (operations->scan)
         emit_scan(e, program->scans.items[operations->scan], members, count);
     else
         emit_segments(e, members);
-    for (int i = 0; i < count; i++) {
-        if (members[i].map)
-            map_end(e, members[i].map);
-        FOR_EACH (buffer, reads[i])
-            e->is_read_in_scan[*buffer] = false;
+    for (const Running *member = members; member < end; member++) {
+        if (member->map)
+            map_end(e, member->map);
+        count_uses(e, member, -1);
     }
-    mark_written_buffers(program, first, end, e->is_in_scan, false);
 }
 
 static void add_text_attribute(Emitter *e, const char *name, const char *value)
@@ -155,15 +165,15 @@ void emit_program(Emission *emission)
                  .plan = plan_workspace(program, WORKSPACE_HEADER_CELLS),
                  .registers = ARENA_NEW(arena, Llvm *, program->buffers.count),
                  .invariants = ARENA_NEW(arena, Llvm, program->graph.nodes.count),
-                 .is_in_scan = ARENA_NEW(arena, bool, program->buffers.count),
-                 .is_read_in_scan = ARENA_NEW(arena, bool, program->buffers.count),
+                 .scan_writers = ARENA_NEW(arena, int, program->buffers.count),
+                 .scan_readers = ARENA_NEW(arena, int, program->buffers.count),
                  .datum_ids = {.pool = &program->pool}};
     begin_function(&e);
     prepare_buffers(&e, (BufferList){(int32_t[]){BUFFER_TARGET, BUFFER_OUTPUT}, 2, 2});
     for (int first = 0, end; first < program->operations.count; first = end) {
         end = operations_group_end(&program->operations, first);
         ArenaMark mark = arena_mark(&program->scratch);
-        emit_group(&e, first, end);
+        emit_group(&e, program->operations.items + first, end - first);
         arena_release(&program->scratch, mark);
     }
     end_function(&e);

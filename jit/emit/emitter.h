@@ -32,8 +32,7 @@ typedef struct {
     WorkspacePlan plan;
     Llvm **registers; /* by buffer, then by cell: the slots of buffers that live in registers */
     Llvm *invariants; /* by node: scalars that were computed outside all loops */
-    bool *is_in_scan; /* by buffer: whether the scan at hand writes it */
-    bool *is_read_in_scan;
+    int *scan_writers, *scan_readers; /* by buffer: how many operations of the scan at hand use it so */
     LIST(Datum) data;
     DigestMap datum_ids;
     size_t constant_bytes;
@@ -112,7 +111,7 @@ Llvm load_run(Emitter *e, Lanes lanes, Llvm address, bool is_padded);
 void write_run(Emitter *e, Lanes lanes, WriteKind kind, Llvm address, bool is_padded, Llvm value);
 Llvm load_scattered(Emitter *e, Lanes lanes, Llvm first, const Llvm *offsets);
 void write_scattered(Emitter *e, Lanes lanes, WriteKind kind, Llvm first, const Llvm *offsets, Llvm value);
-void write_cell(Emitter *e, WriteKind kind, Llvm address, Llvm value);
+Llvm write_cell(Emitter *e, WriteKind kind, Llvm address, Llvm value); /* returns its new value */
 Llvm combined(Emitter *e, WriteKind kind, Llvm old, Llvm value);
 Llvm combined_lanes(Emitter *e, WriteKind kind, Llvm vector);
 
@@ -125,7 +124,7 @@ Llvm as_real(Emitter *e, Llvm value);
 Llvm fused_sum(Emitter *e, Llvm a, Llvm b);
 
 /* With `is_hot`, exp and log are written in line: a call would spill every vector register. */
-Llvm emit_primitive(Emitter *e, Ref node, const Llvm arguments[3], bool is_hot);
+Llvm emit_primitive(Emitter *e, Ref ref, const Llvm arguments[3], bool is_hot);
 Llvm call_library(Emitter *e, IrOp op, const Llvm *arguments);
 Llvm inline_exp(Emitter *e, Llvm x, bool is_never_positive);
 Llvm inline_log(Emitter *e, Llvm x, bool adds_one);

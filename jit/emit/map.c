@@ -8,7 +8,8 @@ typedef enum { ONCE, EACH_SEGMENT, EACH_ROW } Frequency;
 
 enum {
     FEWEST_HOT_ROWS = 24, /* for exp and log in line to be worth their compile time */
-    CHEAP_BODY = 24,      /* a body that costs less is copied for the last rows, and unrolled */
+    CHEAP_BODY = 24,      /* a body that costs less is always copied for the last rows */
+    HEAVY_BODY = 120,     /* one that costs more is never unrolled */
     FEWEST_LONG_VECTORS = 32
 };
 
@@ -22,12 +23,14 @@ typedef struct {
 typedef struct {
     Frequency frequency;
     Llvm scalar, vector;
-    int track; /* of a load */
+    int track;    /* of a load */
+    Llvm carried; /* if not NULL, a slot that holds what the load would read */
 } NodeCode;
 
 typedef struct {
     int track;
     Llvm sum;             /* its slot, if it is accumulated */
+    Llvm carried;         /* if not NULL, a slot that gets the cell's new value too */
     LogSum logs;          /* instead, for a WRITE_ADD_LOG */
     Frequency is_written; /* how often the sum goes to its cell */
 } WriteCode;
@@ -61,7 +64,7 @@ static Frequency frequency_of_leaf(Emitter *e, MapCode *code, NodeCode *own, Nod
     own->track = track_for(e, code, access.index.pattern);
     Motion motion = code->tracks.items[own->track].course.motion;
     if (motion == MOTION_NONE)
-        return code->map->scan && e->is_in_scan[access.buffer] ? EACH_SEGMENT : ONCE;
+        return code->map->scan && e->scan_writers[access.buffer] ? EACH_SEGMENT : ONCE;
     return motion == MOTION_STILL ? EACH_SEGMENT : EACH_ROW;
 }
 
@@ -88,8 +91,8 @@ static int choose_width(const Emitter *e, const MapCode *code)
     bool is_streamed = true;
     FOR_EACH (track, code->tracks)
         is_streamed &= track->course.motion != MOTION_SCATTERED;
-    bool unrolls =
-        is_streamed && code->cost < CHEAP_BODY && code->loops.length >= FEWEST_LONG_VECTORS * width;
+    bool unrolls = is_streamed && code->cost < HEAVY_BODY &&
+                   code->loops.length >= (code->cost < CHEAP_BODY ? 1 : 4) * FEWEST_LONG_VECTORS * width;
     return unrolls ? 2 * width : width;
 }
 
@@ -105,7 +108,7 @@ static void plan_sums(Emitter *e, MapCode *code)
         const Write *write = &code->map->writes.items[i];
         WriteCode *own = &code->writes[i];
         Motion motion = code->tracks.items[own->track].course.motion;
-        bool is_needed_soon = code->map->scan && e->is_read_in_scan[write->to.buffer];
+        bool is_needed_soon = code->map->scan && e->scan_readers[write->to.buffer];
         own->is_written = motion == MOTION_NONE && !is_needed_soon ? ONCE : EACH_SEGMENT;
         if (write->kind == WRITE_ADD_LOG) {
             own->logs = log_sum_begin(e, code->width);
@@ -117,6 +120,38 @@ static void plan_sums(Emitter *e, MapCode *code)
         own->sum = new_slot(e, lanes_of(e->real, code->width));
         if (own->is_written == ONCE)
             start_sum(e, code, i);
+    }
+}
+
+/* Whether each step loads the cell that the write was the last to touch, in the step before. */
+static bool reads_last_write(const Emitter *e, const MapCode *code, Access load, const Write *write)
+{
+    const Program *program = e->program;
+    Pattern pattern = program->patterns.items[load.index.pattern];
+    int32_t stride = program->scans.items[code->map->scan].backwards ? -pattern.stride : pattern.stride;
+    FOR_EACH (other, code->map->writes)
+        if (other->to.buffer == load.buffer && other->to.index.pattern != load.index.pattern)
+            return false;
+    return write->to.buffer == load.buffer && stride && write->to.index.base == load.index.base + stride &&
+           e->scan_writers[load.buffer] == 1;
+}
+
+/* Through memory, each step of a recurrence would wait several cycles more. */
+static void plan_carries(Emitter *e, MapCode *code)
+{
+    const Operation *map = code->map;
+    for (int position = 0; map->scan && code->loops.length == 1 && position < code->walk.count; position++) {
+        Node node = ir_node(&e->program->graph, code->walk.nodes[position].ref);
+        for (int i = 0; node.op == IR_LOAD && i < map->writes.count; i++) {
+            Access load = load_access(&node);
+            if (!reads_last_write(e, code, load, &map->writes.items[i]))
+                continue;
+            int32_t first_row = e->program->scans.items[map->scan].backwards ? map->rows - 1 : 0;
+            Llvm first =
+                load_real(e, buffer_address(e, load.buffer, index_at(e->program, load.index, first_row)));
+            code->nodes[position].carried = code->writes[i].carried = new_slot(e, e->real);
+            LLVMBuildStore(e->builder, first, code->writes[i].carried);
+        }
     }
 }
 
@@ -139,6 +174,8 @@ static void compute_scalars(Emitter *e, MapCode *code, Frequency frequency)
             arguments[i] = code->nodes[at->args[i]].scalar;
         if (frequency == ONCE && e->invariants[at->ref])
             own->scalar = e->invariants[at->ref];
+        else if (own->carried)
+            own->scalar = read_slot(e, own->carried);
         else if (node.op == IR_LOAD)
             own->scalar = load_real(e, segment_address(e, code, load_access(&node), own->track));
         else
@@ -184,6 +221,7 @@ MapCode *map_begin(Emitter *e, const Operation *map, const Loops *loops)
     compute_scalars(e, code, ONCE);
     spread_scalars(e, code, ONCE);
     plan_sums(e, code);
+    plan_carries(e, code);
     return code;
 }
 
@@ -235,7 +273,9 @@ static void write_rows(Emitter *e, const MapCode *code, int index, Batch batch)
         write_run(e, batch.lanes, write->kind, cell_address(e, first, batch.done), is_padded(write->to),
                   value);
     else
-        write_cell(e, write->kind, first, value);
+        value = write_cell(e, write->kind, first, value);
+    if (own->carried)
+        LLVMBuildStore(e->builder, value, own->carried);
 }
 
 static void emit_batch(Emitter *e, MapCode *code, Lanes lanes, Llvm first_row, Llvm done)

@@ -146,9 +146,11 @@ void write_run(Emitter *e, Lanes lanes, WriteKind kind, Llvm address, bool is_pa
         store(e, address, some_lanes(e, value, 0, lanes.count));
 }
 
-void write_cell(Emitter *e, WriteKind kind, Llvm address, Llvm value)
+Llvm write_cell(Emitter *e, WriteKind kind, Llvm address, Llvm value)
 {
-    store(e, address, kind == WRITE_STORE ? value : combined(e, kind, load_real(e, address), value));
+    value = kind == WRITE_STORE ? value : combined(e, kind, load_real(e, address), value);
+    store(e, address, value);
+    return value;
 }
 
 /* Scalar loads are as fast as the gather instruction on Intel's processors, and faster on AMD's. */
