@@ -26,6 +26,9 @@ static const Identity MULTIVARIATE[] = {
      "-log(2π) - log(2a - 1) / 2 - (a + 2) / 2 * log(1 + 2 / a)"},
     {3, "logpdf(MvStudentT(a, [1], fill(4, 1, 1)), [2])", "logpdf(StudentT(a, 1, 2), 2)"},
     {3, "logpdf(Dirichlet([a, 1, 2]), [0.5, 0.3, 0.2])", "log(a * (a + 1) * (a + 2) * 0.5^(a - 1) * 0.2)"},
+    {3, "logpdf(Dirichlet(2, a), [0.25, 0.75])", "logpdf(Beta(a, a), 0.25)"},
+    {3, "logpdf(MvNormal([a 1; 1 2]), [1, 2])", "-log(2π) - log(2a - 1) / 2 - 1"},
+    {3, "logpdf(MixtureModel([Uniform(0, a), Uniform(0, 2)]), 1)", "log(0.5 / a + 0.25)"},
     {3e9, "logpdf(Dirichlet([a, 3a]), [0.25, 0.75])", "logpdf(Beta(a, 3a), 0.25)"},
     {0.3, "logpdf(Multinomial(5, [a, 0, 0.5, 0.5 - a]), [2, 0, 1, 2])", "log(15 * a^2 * (0.5 - a)^2)"},
     {0.30001, "logpdf(Multinomial(10^9, [a, 1 - a]), [3 * 10^8, 7 * 10^8])",
@@ -52,6 +55,7 @@ static const Identity EXTREMES[] = {
     {3, "logpdf(StudentT(1e18, 0, 1), a)", "logpdf(Normal(), a)"},
     {-9, "logcdf(StudentT(1e18, 0, 1), a)", "logcdf(Normal(), a)"},
     {0, "logcdf(StudentT(1, 0, 1), a)", "log(0.5 + atan(a) / π)"},
+    {1, "var(fill(a, 0)) == 0 ? 0 : a", "a"}, /* no elements have no variance */
     {1000, "logccdf(Gumbel(0, 1), a)", "-a"},
     {1e-160, "logpdf(Cauchy(0, a), 3)", "log(a) - log(9π)"},
     {1e-200, "logcdf(Exponential(a), 1e-200)", "log(a) + log(1e-200)"},
@@ -59,7 +63,7 @@ static const Identity EXTREMES[] = {
     {2000, "logccdf(Gamma(2, 1), a)", "log1p(a) - a"},
     {1, "logpdf(Gamma(a, 1), 3)", "(a - 1) * log(3) - 3 - loggamma(a)"},
     {2, "logpdf(Gamma(1, a), 0)", "log(a)"},
-    /* Central limits, whose errors are of order 1 / sqrt(1e24). */
+    /* Central limits, whose errors are of order 2⁻⁴⁰. */
     {1, "logpdf(Gamma(2.0^80, 1), 2.0^80 + a * 2.0^40)", "logpdf(Normal(), a) - 40 * log(2)"},
     {1, "logpdf(Poisson(2.0^80 + a * 2.0^40), 2.0^80)", "logpdf(Normal(), a) - 40 * log(2)"},
     {1, "logpdf(Beta(2.0^79, 2.0^79), 0.5 + a / 2.0^41)", "logpdf(Normal(), a) + 41 * log(2)"},
@@ -81,6 +85,7 @@ static const Identity EXTREMES[] = {
     {-900, "logpdf(truncated(PoissonLog(a), lower = 1), 2)", "a - log(2)"},
     {900, "logcdf(BinomialLogit(5, a), 1)", "log(5) - 4a"},
     {50, "1e20 * logpdf(CategoricalLogit([0, a, 0]), 2)", "-2e20 * exp(-a)"},
+    {50, "1e20 * logpdf(Categorical(softmax([0, a, 0])), 2)", "-2e20 * exp(-a)"},
     {900, "logpdf(OrderedLogistic(a, [0, 1]), 2)", "log(exp(1) - 1) - a"},
     {2, "logpdf(truncated(Exponential(a), 900, 901), 900.5)", "log(a / (2 * sinh(a / 2)))"},
     {2, "logpdf(truncated(Laplace(0, 1 / a), -901, -900), -900.5)", "log(a / (2 * sinh(a / 2)))"},
