@@ -18,7 +18,7 @@ static bool blame_density(const pmjit_model *model, const double *u, double dens
     Program *program = build_program(&request, plain_settings(model), STAGE_BOUND, error);
     if (program)
         error_set(error, PMJIT_ERROR_RUN,
-                  "the log density is %s although each of its terms is finite: their sum overflows",
+                  "the log density is %s although each term is finite by itself; their sum may overflow",
                   number_text(density).text);
     program_free(program);
     return false;

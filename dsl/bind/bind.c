@@ -22,6 +22,7 @@ static void survey(Binder *b)
     for (int id = 0; id < b->script->symbols.all.count; id++)
         memset(&b->unknowns[id].state, 0, sizeof b->unknowns[id].state);
     b->outputs.count = b->warnings.count = 0;
+    finish_survey(b);
     b->program->buffers.items[BUFFER_CONSTANTS].size = 0;
 }
 

@@ -107,6 +107,12 @@ typedef struct {
     bool is_cell; /* it runs along the left side of a `~`, which messages mention */
 } Axis;
 
+/* The last missing cell that the survey has read, and where that statement starts. */
+typedef struct {
+    const char *cell;
+    size_t statement;
+} MissingRead;
+
 typedef struct {
     const BindRequest *request;
     const Script *script;
@@ -134,6 +140,7 @@ typedef struct {
     LIST(Output) outputs;
     LIST(const char *) warnings;
     bool is_survey; /* a first pass, to learn the supports of missing cells */
+    MissingRead missing_read;
 } Binder;
 
 /* Raises an error at the place in the user's text that is being bound. */

@@ -2,18 +2,33 @@
 #include <string.h>
 
 #include "dsl/bind/binder.h"
+#include "dsl/bind/model/distribution.h"
 #include "dsl/bind/model/types.h"
 
 enum { LONGEST_QUOTE = 48 };
+
+/* What the place of a fault does not show. */
+static const char *context_notes(Binder *b)
+{
+    Span place = b->at.place, statement = b->at.statement;
+    const char *notes = "";
+    if (b->at.function && statement.source == place.source &&
+        (place.start < statement.start || place.start >= statement.end))
+        notes = arena_format(&b->scratch, "\nnote: this is reached from line %zu", span_line(statement));
+    if (b->is_survey && b->missing_read.cell && b->missing_read.statement == statement.start)
+        notes = arena_format(&b->scratch, "%s\nnote: %s is missing, so the data does not fix it", notes,
+                             b->missing_read.cell);
+    return notes;
+}
 
 void fail(Binder *b, const char *format, ...)
 {
     va_list values;
     va_start(values, format);
-    pmjit_error *error = error_new(b->request->purpose == BIND_DIAGNOSE ? PMJIT_ERROR_RUN : PMJIT_ERROR_MODEL,
-                                   b->at.place, format, values);
+    const char *message = arena_vformat(&b->scratch, format, values);
     va_end(values);
-    trap_raise(b->trap, error);
+    trap_fail(b->trap, b->request->purpose == BIND_DIAGNOSE ? PMJIT_ERROR_RUN : PMJIT_ERROR_MODEL,
+              b->at.place, "%s%s", message, context_notes(b));
 }
 
 void fail_at(Binder *b, Span place, const char *format, ...)
@@ -53,10 +68,10 @@ const char *describe(Binder *b, Value value)
     case VALUE_TUPLE: return arena_format(&b->arena, "a tuple of %d", value.count);
     case VALUE_LIST:
         return arena_format(&b->arena, "a list of %d things that are not all numbers", value.count);
-    case VALUE_DISTRIBUTION:
-        return arena_format(&b->arena, "a %s distribution", value.definition->name->text);
+    case VALUE_DISTRIBUTION: return arena_format(&b->arena, "a %s distribution", distribution_name(b, value));
     case VALUE_TYPE: return arena_format(&b->arena, "the type %s", value.type->name);
     case VALUE_BOUNDS: return "a pair of bounds";
+    case VALUE_TEXT: return arena_format(&b->arena, "the name of a type, `%s`", value.text);
     case VALUE_COLON: return "a colon";
     default: return "not a value";
     }

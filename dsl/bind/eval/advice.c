@@ -4,15 +4,20 @@
 #include <strings.h>
 
 #include "dsl/bind/eval/builtins.h"
+#include "dsl/bind/eval/evaluate.h"
 #include "dsl/bind/eval/scope.h"
+#include "dsl/bind/model/distribution.h"
+#include "dsl/bind/model/types.h"
 #include "dsl/bind/model/unknowns.h"
 #include "lib/base/names.h"
 #include "lib/math/special.h"
 
-/* Names from Stan, Turing, R and BUGS that differ from ours by more than case and underscores. */
-static const struct {
+typedef struct {
     const char *theirs, *ours;
-} habits[] = {
+} Habit;
+
+/* Names from Stan, Turing, R and BUGS that differ from ours by more than case and underscores. */
+static const Habit habits[] = {
     {"arraydist", "distributions take arrays, so write `y ~ Normal(μ, σ)` with a vector `μ`"},
     {"product_distribution", "distributions take arrays, so write `y ~ Normal(μ, σ)` with a vector `μ`"},
     {"Truncated", "write `truncated(D, lower = a, upper = b)`"},
@@ -86,8 +91,90 @@ static const struct {
     {"map", "write `f.(x)`, or a comprehension"},
     {"similar", "write `zeros(size(x))`"},
     {"ismissing", "missing cells on the left of a `~` become parameters by themselves"},
+    {"rand", "a model draws nothing at random; write `x ~ …` to make x a parameter"},
+    {"randn", "a model draws nothing at random; write `x ~ Normal()` to make x a parameter"},
+    {"quantile", "there are no quantile functions; `logcdf` and `truncated` do most of their work"},
+    {"norm", "write `sqrt(dot(v, v))`"},
+    {"det", "write `exp(logdet(A))`"},
+    {"first", "write `x[1]`"},
+    {"last", "write `x[end]`"},
+    {"collect", "a range is already a vector"},
+    {"isempty", "write `length(x) == 0`"},
+    {"eachcol", "write `A[:, j] for j in 1:size(A, 2)`"},
+    {"eachrow", "write `A[i, :] for i in 1:size(A, 1)`"},
+    {"enumerate", "write `for i in eachindex(x)`"},
+    {"zip", "write `for i in eachindex(x)`, and index each array"},
+    {"repeat", "write `fill(x, n)`, or let broadcasting stretch a vector"},
+    {"sort", "for an increasing parameter, declare `x::Ordered{K}`; sort data beforehand"},
+    {"gamma", "write `Gamma(shape, rate)` for the distribution, and `exp(loggamma(x))` for the function"},
+    {"factorial", "write `exp(loggamma(n + 1))`"},
+    {"lchoose", "write `-log1p(n) - logbeta(k + 1, n - k + 1)`"},
+    {"atanh", "write `(log1p(x) - log1p(-x)) / 2`"},
+    {"asin", "write `atan(x / sqrt(1 - x^2))`"},
+    {"acos", "write `π / 2 - atan(x / sqrt(1 - x^2))`"},
+    {"I", "`I` takes its size from what it is added to; `Diagonal(ones(n))` has one of its own"},
+    {"Matrix", "arrays need no conversion; `Diagonal(ones(n))` is the identity of a given size"},
+    {"UpperTriangular", "write `LowerTriangular(A')'`"},
+    {"PDMat", "write `Symmetric(A)`, or pass the matrix as it is"},
+    {"InverseGaussian", "write its log density as a function, and add that to `target`"},
     {"print", "record a value in the draws with `name := …`"},
     {"println", "record a value in the draws with `name := …`"}};
+
+static const Habit type_habits[] = {{"Int", "data needs no type, and a parameter cannot be discrete"},
+                                    {"Int64", "data needs no type, and a parameter cannot be discrete"},
+                                    {"Bool", "data needs no type, and a parameter cannot be discrete"},
+                                    {"Real", "write `RealFloat` for a parameter; data needs no type"},
+                                    {"Float64", "write `RealFloat` for a parameter; data needs no type"},
+                                    {"Vector", "write `RealVector{n}` for a parameter; data needs no type"},
+                                    {"Matrix", "write `RealMatrix{m,n}` for a parameter; data needs no type"},
+                                    {"Array", "write `RealArray{a,b,c}` for a parameter; data needs no type"},
+                                    {"Positive", "write `PositiveFloat` or `PositiveVector{n}`"},
+                                    {"PositiveMatrix", "write `RealMatrix{m,n,Bounds(0,Inf)}`"},
+                                    {"UnitMatrix", "write `RealMatrix{m,n,Bounds(0,1)}`"},
+                                    {"cholesky_factor_corr", "write `LKJCorrCholesky{K}`"},
+                                    {"CorrCholesky", "write `LKJCorrCholesky{K}`"},
+                                    {"sum_to_zero_vector", "write `SumToZero{n}`"}};
+
+static const Habit value_habits[] = {
+    {"nothing", "there is no `nothing`; for a limit that is absent, write `Inf` or `-Inf`"},
+    {"missing", "a missing cell is `null` in the data, and becomes a parameter on the left of a `~`"},
+    {"NA", "a missing cell is `null` in the data, and becomes a parameter on the left of a `~`"},
+    {"TRUE", "write `true`"},
+    {"FALSE", "write `false`"},
+    {"True", "write `true`"},
+    {"False", "write `false`"},
+    {"inf", "write `Inf`"}};
+
+/* Calls that have another number of arguments elsewhere. */
+static const struct {
+    const char *name;
+    int count;
+    const char *ours;
+} count_habits[] = {{"Dirichlet", 2, "write `Dirichlet(fill(α, K))`"},
+                    {"LKJ", 2, "write `LKJ(η)` on a `CorrMatrix{K}`, or `LKJCholesky(K, η)`"},
+                    {"MvNormal", 1, "write `MvNormal(zeros(n), Σ)`"},
+                    {"MixtureModel", 1, "give the weights too, as in `MixtureModel([D₁, D₂], [0.5, 0.5])`"},
+                    {"truncated", 2, "name the limit, as in `truncated(D, lower = 0)`"},
+                    {"censored", 2, "name the limit, as in `censored(D, upper = c)`"},
+                    {"logsumexp", 2, "write `logaddexp(a, b)` for two numbers, or `logsumexp(A, dims = d)`"},
+                    {"sum", 2, "write `sum(A, dims = d)`, or `sum(f.(x))`"},
+                    {"mean", 2, "write `mean(A, dims = d)`"},
+                    {"maximum", 2, "write `max(a, b)` for two numbers, or `maximum(A, dims = d)`"},
+                    {"minimum", 2, "write `min(a, b)` for two numbers, or `minimum(A, dims = d)`"},
+                    {"max", 1, "`maximum` reduces an array"},
+                    {"min", 1, "`minimum` reduces an array"},
+                    {"log", 2, "write `log(x) / log(base)`"},
+                    {"dot", 3, "write `x' * A * y`"}};
+
+#define HABIT_IN(table, name) find_habit(table, sizeof(table) / sizeof *(table), name)
+
+static const char *find_habit(const Habit *table, size_t count, const char *name)
+{
+    for (size_t i = 0; i < count; i++)
+        if (strcmp(name, table[i].theirs) == 0)
+            return table[i].ours;
+    return NULL;
+}
 
 static const struct {
     const char *suffix, *function;
@@ -119,7 +206,14 @@ static void offer(NameMatch *match, const char *candidate)
         *match = (NameMatch){match->wanted, candidate, 0};
 }
 
-static const char *nearest_function(const Binder *b, const char *name)
+/* The prelude spells `f(x, k = v)` as `f_k(x, v)`. */
+static bool is_keyword_form(Binder *b, const char *name)
+{
+    const char *end = strchr(name, '_');
+    return end && prelude_defines(b, arena_format(&b->arena, "%.*s", (int)(end - name), name));
+}
+
+static const char *nearest_function(Binder *b, const char *name)
 {
     NameMatch match = {.wanted = name};
     for (const Builtin *builtin = builtins; builtin->name; builtin++)
@@ -131,7 +225,7 @@ static const char *nearest_function(const Binder *b, const char *name)
         offer(&match, special->name);
     FOR_EACH (symbol, b->script->symbols.all) {
         const Meaning *meaning = &b->script->meanings[(*symbol)->id];
-        if (meaning->own.count || meaning->prelude.count)
+        if (meaning->own.count || (meaning->prelude.count && !is_keyword_form(b, (*symbol)->text)))
             offer(&match, (*symbol)->text);
     }
     return match.best;
@@ -140,17 +234,24 @@ static const char *nearest_function(const Binder *b, const char *name)
 static const char *advice_for(Binder *b, const Ast *call)
 {
     const char *name = call->name->text;
-    for (size_t i = 0; i < sizeof habits / sizeof *habits; i++)
-        if (strcmp(name, habits[i].theirs) == 0)
-            return habits[i].ours;
+    const char *habit = HABIT_IN(habits, name);
+    if (habit)
+        return habit;
     for (size_t i = 0; i < sizeof stan_suffixes / sizeof *stan_suffixes; i++) {
         const char *suffix = strrchr(name, '_');
         if (!suffix || strcmp(suffix, stan_suffixes[i].suffix) != 0)
             continue;
-        const char *family = nearest_function(b, arena_format(&b->arena, "%.*s", (int)(suffix - name), name));
+        const char *stem = arena_format(&b->arena, "%.*s", (int)(suffix - name), name);
+        habit = HABIT_IN(habits, stem);
+        if (habit)
+            return arena_format(&b->arena, "write `%s(D, y)`; for D, %s", stan_suffixes[i].function, habit);
+        const char *family = nearest_function(b, stem);
         return arena_format(&b->arena, "write `%s(%s(…), y)`", stan_suffixes[i].function,
                             family ? family : "Distribution");
     }
+    const char *ending = strrchr(name, '_');
+    if (ending && strcmp(ending, "_rng") == 0)
+        return HABIT_IN(habits, "rand");
     if (b->script->meanings[call->name->id].type)
         return arena_format(&b->arena, "a type takes its sizes in braces, as in `%s{3}`", name);
     if (find_variable(b, call->name) >= 0 || has_given_value(b, call))
@@ -158,6 +259,34 @@ static const char *advice_for(Binder *b, const Ast *call)
                             name, name, name);
     const char *nearest = nearest_function(b, name);
     return nearest ? arena_format(&b->arena, "did you mean `%s`?", nearest) : NULL;
+}
+
+const char *advice_on_type(Binder *b, const char *name)
+{
+    const char *habit = HABIT_IN(type_habits, name);
+    NameMatch match = {.wanted = name};
+    for (const TypeInfo *type = type_infos; type->name; type++)
+        offer(&match, type->name);
+    if (habit || match.best)
+        return habit ? habit : arena_format(&b->arena, "did you mean `%s`?", match.best);
+    return "the types include RealFloat, PositiveFloat, RealVector{n}, RealMatrix{m,n}, Simplex{n} and "
+           "Ordered{n}";
+}
+
+const char *advice_on_value(Binder *b, const Symbol *name)
+{
+    Meaning meaning = b->script->meanings[name->id];
+    const char *text = name->text;
+    if (names_distribution(b, name))
+        return arena_format(&b->arena, "a distribution takes its arguments in brackets: `%s(…)`", text);
+    if (meaning.own.count || (!is_private_name(text) && (meaning.prelude.count || meaning.builtin ||
+                                                         meaning.primitive || meaning.special)))
+        return arena_format(
+            &b->arena,
+            "give `%s` a value in the data; the function of that name is no value, so call it, "
+            "as in `%s(x)` or `%s.(x)`",
+            text, text, text);
+    return HABIT_IN(value_habits, text);
 }
 
 void fail_unknown_function(Binder *b, const Ast *call)
@@ -191,8 +320,12 @@ void fail_argument_count(Binder *b, const Symbol *name, Meaning meaning, int cou
                                           meaning.builtin && meaning.builtin->most > fewest ? " or more" : "")
                            : arena_format(&b->arena, "write %s",
                                           signatures(b, meaning.own.count ? meaning.own : meaning.prelude));
-    if (meaning.primitive == IR_MIN || meaning.primitive == IR_MAX)
-        help = "`minimum` and `maximum` reduce an array";
+    for (size_t i = 0; !meaning.own.count && i < sizeof count_habits / sizeof *count_habits; i++)
+        if (count_habits[i].count == count && strcmp(count_habits[i].name, name->text) == 0)
+            help = count_habits[i].ours;
+    if (!meaning.own.count && is_keyword_form(b, name->text))
+        fail(b, "`%.*s` cannot take these arguments beside its keywords", (int)strcspn(name->text, "_"),
+             name->text);
     fail(b, "`%s` cannot take %d argument%s\nhelp: %s", name->text, count, count == 1 ? "" : "s", help);
 }
 

@@ -1,4 +1,4 @@
-/* Errors about calls, which try to work out what the user meant. */
+/* Errors about names and calls, which try to work out what the user meant. */
 #ifndef DSL_BIND_EVAL_ADVICE_H
 #define DSL_BIND_EVAL_ADVICE_H
 
@@ -6,6 +6,12 @@
 
 /* Whether only the prelude may use the name. */
 bool is_private_name(const char *name);
+
+/* What to write for a name that is no type. */
+const char *advice_on_type(Binder *b, const char *name);
+
+/* The same for a name that has no value, if it is a function or a habit from elsewhere; else NULL. */
+const char *advice_on_value(Binder *b, const Symbol *name);
 
 _Noreturn void fail_unknown_function(Binder *b, const Ast *call);
 _Noreturn void fail_argument_count(Binder *b, const Symbol *name, Meaning meaning, int count);

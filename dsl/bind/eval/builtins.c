@@ -16,7 +16,9 @@ static bool is_called(const Call *call, const char *name)
 
 static Value first_array(Binder *b, const Call *call)
 {
-    return need_array(b, call->arguments[0], "the argument");
+    if (call->arguments[0].kind != VALUE_ARRAY)
+        fail(b, "`%s` needs numbers, but is given %s", call->name->text, describe(b, call->arguments[0]));
+    return call->arguments[0];
 }
 
 /* ---- Shapes ---- */
@@ -195,7 +197,10 @@ static Value inverse(Binder *b, const Call *call)
 static Value ifelse(Binder *b, const Call *call)
 {
     if (!(call->arguments[0].traits & TRAIT_BOOL) && shape_size(call->arguments[0].shape) > 0)
-        need_condition(b, number(b, 0));
+        fail(b,
+             "the condition of `ifelse` must hold Bools, and this is %s that does not\n"
+             "help: compare it, as in `x .== 1`",
+             describe(b, call->arguments[0]));
     return apply_elementwise(b, IR_SELECT, 0, call->arguments, 3, "ifelse");
 }
 

@@ -7,6 +7,7 @@
 #include "dsl/bind/eval/evaluate.h"
 #include "dsl/bind/eval/repeat.h"
 #include "dsl/bind/eval/scope.h"
+#include "dsl/bind/eval/signatures.h"
 #include "dsl/bind/model/distribution.h"
 #include "lib/math/special.h"
 
@@ -154,8 +155,12 @@ static Value apply(Binder *b, const Call *call)
         return broadcast(b, call);
     if (definition && definition->kind == AST_DISTRIBUTION)
         return make_distribution(b, definition, call->arguments);
-    if (definition)
-        return invoke(b, definition, call->arguments, NULL);
+    if (definition) {
+        bool is_checked =
+            is_from_user(b, call) && !meaning.own.count && !names_distribution(b, call->ast->name);
+        return invoke(b, definition, is_checked ? checked_arguments(b, call, definition) : call->arguments,
+                      NULL);
+    }
     if (builtin && call->count >= builtin->fewest && call->count <= builtin->most)
         return builtin->apply(b, call);
 

@@ -39,6 +39,22 @@ bool names_distribution(const Binder *b, const Symbol *name)
     return false;
 }
 
+static bool is_either(Value distribution)
+{
+    return strcmp(distribution.definition->name->text, "_Either") == 0;
+}
+
+const char *distribution_name(Binder *b, Value distribution)
+{
+    const char *name = distribution.definition->name->text;
+    if (is_either(distribution))
+        return arena_format(&b->arena, "%s or %s", distribution_name(b, distribution.items[1]),
+                            distribution_name(b, distribution.items[2]));
+    if (distribution.count && distribution.items[0].kind == VALUE_DISTRIBUTION)
+        return arena_format(&b->arena, "%s %s", name, distribution_name(b, distribution.items[0]));
+    return name;
+}
+
 Value distribution_outline(Binder *b, Value value, const char *what)
 {
     Value first = value.kind == VALUE_LIST && value.count ? value.items[0] : value;
@@ -82,6 +98,7 @@ static Value numeric_argument(Binder *b, const Ast *definition, const Value *arg
              describe(b, value),
              rank == 2 && value.kind == VALUE_ARRAY
                  ? "\nhelp: write `Diagonal(v)` for a vector of variances, or `c * I`"
+             : rank == 1 && is_scalar(value)             ? "\nhelp: `fill(x, n)` repeats a number"
              : rank == 0 && value.kind == VALUE_IDENTITY ? "\nhelp: `MvNormal` takes `I` as a covariance"
                                                          : "");
     return value;
@@ -95,20 +112,36 @@ static void widen_batch(Binder *b, Value *distribution, Shape batch)
              shape_text(&b->arena, batch));
 }
 
-static void take_parts(Binder *b, Value *distribution, const Ast *argument, Value parts)
+/* `Normal.(μ, σ)` with a vector μ is a list, as in Julia, where one is wanted. */
+static Value as_list(Binder *b, Value batch)
+{
+    int count = (int)batch.shape.extents[0];
+    Value *members = ARENA_NEW(&b->arena, Value, count);
+    for (int i = 0; i < count; i++)
+        members[i] = distribution_at(b, batch, (Ref[]){constant(b, i)});
+    return (Value){.kind = VALUE_LIST, .count = count, .items = members};
+}
+
+static Value take_parts(Binder *b, Value *distribution, const Ast *argument, Value parts)
 {
     const char *what =
         arena_format(&b->arena, "%s's %s", distribution->definition->name->text, argument->name->text);
     bool wants_list = is_annotated(argument, "Distributions");
+    if (wants_list && parts.kind == VALUE_DISTRIBUTION && parts.shape.rank == 1)
+        parts = as_list(b, parts);
     if (wants_list != (parts.kind == VALUE_LIST))
         fail(b, "%s must be %s, but it is %s", what,
              wants_list ? "a list of distributions, in square brackets" : "a distribution",
              describe(b, parts));
     Value outline = distribution_outline(b, parts, what);
+    if (outline.event_rank && !wants_list && !is_either(*distribution))
+        fail(b, "`%s` takes a distribution of numbers, and %s is not one",
+             distribution->definition->name->text, distribution_name(b, outline));
     distribution->event_rank = outline.event_rank;
     distribution->traits = outline.traits;
     for (int i = 0; i < (wants_list ? parts.count : 1); i++)
         widen_batch(b, distribution, wants_list ? parts.items[i].shape : parts.shape);
+    return parts;
 }
 
 Value make_distribution(Binder *b, const Ast *definition, const Value *arguments)
@@ -120,7 +153,7 @@ Value make_distribution(Binder *b, const Ast *definition, const Value *arguments
     for (int i = 0; i < count; i++) {
         const Ast *argument = argument_of(definition, i);
         if (is_annotated(argument, "Distribution") || is_annotated(argument, "Distributions")) {
-            take_parts(b, &distribution, argument, items[i]);
+            items[i] = take_parts(b, &distribution, argument, items[i]);
             continue;
         }
         items[i] = numeric_argument(b, definition, arguments, i);
@@ -175,9 +208,24 @@ bool either_distribution(Binder *b, Ref condition, Value a, Value other, Value *
     return true;
 }
 
+static const char *advice_on_shapes(Value outline, Shape own)
+{
+    Shape batch = outline.shape;
+    if (shape_size(own) == 1)
+        return "\nhelp: the left side never stretches; give it a value for each element";
+    if (outline.event_rank == 0 && own.rank == 1 &&
+        shapes_match(batch, matrix_shape(own.extents[0], own.extents[0])))
+        return "\nhelp: a plain matrix pairs off cell by cell; for a covariance matrix, write `MvNormal(μ, "
+               "Σ)`";
+    if (shapes_match(matrix_shape(extent(batch, 1), extent(batch, 0)), own) ||
+        (batch.rank == 1 && batch.extents[0] == extent(own, 1)))
+        return "\nhelp: a vector runs down the columns; transpose with `'` to make it run along the rows";
+    return "";
+}
+
 Shape observations_in(Binder *b, Value outline, Value x, const Ast *x_text, bool may_stretch)
 {
-    const char *name = outline.definition->name->text;
+    const char *name = distribution_name(b, outline);
     if (x.kind != VALUE_ARRAY || x.shape.rank < outline.event_rank)
         fail(b, "%s is a distribution of %s, but %s is %s", name,
              outline.event_rank == 0   ? "numbers"
@@ -191,12 +239,14 @@ Shape observations_in(Binder *b, Value outline, Value x, const Ast *x_text, bool
         return own;
     fail(b, "%s is %s, but the arguments of %s are for %s%s%s", quote(b, x_text), describe(b, x), name,
          shape_text(&b->arena, outline.shape), outline.event_rank ? " of observations" : "",
-         shape_size(own) == 1 ? "\nhelp: the left side never stretches; give it a value for each element"
-                              : "");
+         advice_on_shapes(outline, own));
 }
 
 const char *distribution_text(Binder *b, Value distribution, const Spot *spot)
 {
+    if (is_either(distribution))
+        return distribution_text(
+            b, distribution.items[value_at(b, distribution.items[0].element, spot) != 0 ? 1 : 2], spot);
     const char *arguments = "";
     for (int i = 0; i < distribution.count; i++) {
         Value value = distribution.items[i];

@@ -22,14 +22,17 @@ bool either_distribution(Binder *b, Ref condition, Value a, Value other, Value *
 /* The observations in `x`. Only with `may_stretch` can there be more than `x` itself holds. */
 Shape observations_in(Binder *b, Value outline, Value x, const Ast *x_text, bool may_stretch);
 
-/* The log density of one observation. With `is_strict`, data outside the support is an error. */
-Ref log_density(Binder *b, Value distribution, Value x, bool is_strict);
+/* The log density of one observation on the left of a `~`, where data outside the support is an error. */
+Ref log_density(Binder *b, Value distribution, Value x, const Ast *x_text);
 
 /* The ends of a univariate distribution's support, over its batch. */
 void support_bounds(Binder *b, Value distribution, Value *lower, Value *upper);
 
 /* The type of one draw from a multivariate distribution, or VALUE_NONE. */
 Value event_type(Binder *b, Value distribution);
+
+/* "Normal", "truncated Normal", or "Normal or Gamma" where a condition chooses. */
+const char *distribution_name(Binder *b, Value distribution);
 
 /* "Normal(μ = 0, σ = 2)", with the values that are single numbers of data. */
 const char *distribution_text(Binder *b, Value distribution, const Spot *spot);

@@ -18,7 +18,7 @@ static const char *cell_name(Arena *arena, const Output *output, int64_t cell)
 static Value read_input(Binder *b, Output *output, Shape shape)
 {
     Ref cell = offset_of_cell(b, shape, NULL);
-    if (b->request->purpose == BIND_DIAGNOSE) {
+    if (b->request->purpose == BIND_DIAGNOSE && !b->is_survey) {
         const char *name = output->owner ? cell_name(&b->arena, output, 0) : output->name;
         const double *first =
             b->request->point + pmjit_layout_find(b->request->layout, name)->unconstrained_offset;
@@ -83,7 +83,9 @@ Value declare_parameter(Binder *b, const char *name, int order, Value type)
     Value *members = ARENA_NEW(&b->arena, Value, type.count);
     for (int i = 0; i < type.count; i++)
         members[i] =
-            declare_parameter(b, arena_format(&b->lasting, "%s_%d", name, i + 1), order, type.items[i]);
+            !is_type(type.items[i])
+                ? type.items[i]
+                : declare_parameter(b, arena_format(&b->lasting, "%s_%d", name, i + 1), order, type.items[i]);
     type.items = members;
     return type;
 }

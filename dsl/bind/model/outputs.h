@@ -14,7 +14,7 @@ struct Output {
     double input, output; /* addresses; 0 where the purpose has none */
 };
 
-/* Returns the parameter's value, having added its log Jacobian. A tuple of types gives a tuple. */
+/* Returns the parameter's value, having added its log Jacobian. A tuple that holds types gives a tuple. */
 Value declare_parameter(Binder *b, const char *name, int order, Value type);
 
 /* The same for the vector of an array's missing cells. */

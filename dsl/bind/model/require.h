@@ -9,20 +9,21 @@ typedef enum { REQUIRE_ARGUMENTS, REQUIRE_SUPPORT, REQUIRE_TYPE } RequirementKin
 
 struct Requirements {
     RequirementKind kind;
-    const char *subject; /* the distribution or the type */
-    bool is_strict;      /* if not, even data only makes the density -Inf */
-    Mask mask;           /* this and the next two are the context's at the start */
+    Value subject;    /* the distribution or the type */
+    const char *left; /* what messages call the value, or NULL */
+    bool is_strict;   /* if not, even data only makes the density -Inf */
+    Mask mask;        /* this and the next two are the context's at the start */
     int end_axis, turns;
     Ref valid;
 };
 
-Requirements requirements_begin(Binder *b, RequirementKind kind, const char *subject, bool is_strict);
+Requirements requirements_begin(Binder *b, RequirementKind kind, Value subject, bool is_strict);
 
 /* `value` where all that was required holds, and -Inf elsewhere. */
 Ref guarded(Binder *b, const Requirements *requirements, Ref value);
 
-/* `label` is how the subject's definition spells the value, and `text` can follow "must be". */
-void require(Binder *b, Value condition, Value value, const char *label, const char *text);
+/* `name` is that of the subject's argument, and `text` can follow "must be". */
+void require(Binder *b, Value condition, Value value, const char *name, const char *text);
 Value builtin_require(Binder *b, const Call *call);
 
 #endif

@@ -1,4 +1,5 @@
 /* Reads from the text which names are unknowns, and in what order they are first mentioned. */
+#include "dsl/bind/eval/advice.h"
 #include "dsl/bind/model/unknowns.h"
 
 static const Ast *alias_of(const Unknown *unknown)
@@ -27,16 +28,30 @@ const Ast *through_alias(const Binder *b, const Ast *ast)
     return alias && names_data(b, alias) ? alias : ast;
 }
 
+bool is_transposition(const Ast *ast)
+{
+    return ast->kind == AST_CALL && ast->flags & AST_IS_OPERATOR && ast->name->text[0] == '\'';
+}
+
 typedef enum { AS_VALUE, AS_INDEXED_LEFT, AS_WHOLE_LEFT } Use;
 
-static void scan_node(Binder *b, int *bound, const Ast *ast, Use use);
+typedef struct {
+    int *bound; /* by symbol: how many loops around here have it as their variable */
+    int loops, branches;
+} Nest;
 
-static void mention(Binder *b, int *bound, const Ast *ast, Use use)
+static void scan_node(Binder *b, Nest *nest, const Ast *ast, Use use);
+
+static void mention(Binder *b, Nest *nest, const Ast *ast, Use use)
 {
     Unknown *unknown = &b->unknowns[ast->name->id];
-    if (bound[ast->name->id])
+    if (nest->bound[ast->name->id])
         return;
     unknown->is_observed |= use != AS_VALUE;
+    if (use == AS_WHOLE_LEFT && !unknown->prior)
+        unknown->prior = ast;
+    if (use == AS_WHOLE_LEFT && !unknown->plain_left && !nest->loops && !nest->branches)
+        unknown->plain_left = ast;
     if (!unknown->mention) {
         unknown->mention = ast;
         unknown->order = b->mentioned.count;
@@ -44,16 +59,31 @@ static void mention(Binder *b, int *bound, const Ast *ast, Use use)
         ARENA_PUSH(&b->lasting, b->mentioned, unknown);
     }
     if (through_alias(b, ast) != ast)
-        scan_node(b, bound, through_alias(b, ast), use);
+        scan_node(b, nest, through_alias(b, ast), use);
 }
 
-static void note_assignment(Binder *b, const int *bound, const Ast *place)
+static void note_assignment(Binder *b, const Nest *nest, const Ast *place)
 {
     for (int i = 0; place->kind == AST_TUPLE && i < place->count; i++)
-        note_assignment(b, bound, place->items[i]);
+        note_assignment(b, nest, place->items[i]);
     const Ast *name = place->kind == AST_INDEX ? place->items[0] : place;
-    if (place->kind != AST_TUPLE && !bound[name->name->id] && !b->unknowns[name->name->id].assignment)
+    if (place->kind != AST_TUPLE && !nest->bound[name->name->id] && !b->unknowns[name->name->id].assignment) {
         b->unknowns[name->name->id].assignment = name;
+        b->unknowns[name->name->id].is_assigned_in_loop = nest->loops > 0;
+    }
+}
+
+static bool is_given(const Unknown *unknown)
+{
+    return unknown->instance || unknown->constant || unknown->data;
+}
+
+static void check_type_name(Binder *b, const Ast *type)
+{
+    if (type->kind == AST_NAME && !is_builtin_value(b, type->name) &&
+        !is_given(&b->unknowns[type->name->id]) && !b->unknowns[type->name->id].assignment)
+        fail_at(b, type->span, "there is no type named `%s`\nhelp: %s", type->name->text,
+                advice_on_type(b, type->name->text));
 }
 
 static void note_declaration(Binder *b, const Ast *ast)
@@ -66,46 +96,52 @@ static void note_declaration(Binder *b, const Ast *ast)
 }
 
 /* The variables of a comprehension are not in sight in their own ranges. */
-static void scan_loop(Binder *b, int *bound, const Ast *body, const Ast *const *iterators, int count)
+static void scan_loop(Binder *b, Nest *nest, const Ast *body, const Ast *const *iterators, int count)
 {
     bool body_is_first = iterators[0]->kind == AST_ITERATOR;
     for (int i = 0; !body_is_first && i < count; i++)
-        scan_node(b, bound, iterators[i]->items[0], AS_VALUE);
+        scan_node(b, nest, iterators[i]->items[0], AS_VALUE);
     for (int i = 0; i < count; i++)
-        bound[iterators[i]->name->id]++;
-    scan_node(b, bound, body, AS_VALUE);
+        nest->bound[iterators[i]->name->id]++;
+    nest->loops++;
+    scan_node(b, nest, body, AS_VALUE);
+    nest->loops--;
     for (int i = 0; i < count; i++)
-        bound[iterators[i]->name->id]--;
+        nest->bound[iterators[i]->name->id]--;
     for (int i = 0; body_is_first && i < count; i++)
-        scan_node(b, bound, iterators[i]->items[0], AS_VALUE);
+        scan_node(b, nest, iterators[i]->items[0], AS_VALUE);
 }
 
-static void scan_node(Binder *b, int *bound, const Ast *ast, Use use)
+static void scan_node(Binder *b, Nest *nest, const Ast *ast, Use use)
 {
     switch (ast->kind) {
-    case AST_NAME: mention(b, bound, ast, use); return;
-    case AST_FOR: scan_loop(b, bound, ast->items[1], &ast, 1); return;
-    case AST_COMPREHENSION: scan_loop(b, bound, ast->items[0], ast->items + 1, ast->count - 1); return;
+    case AST_NAME: mention(b, nest, ast, use); return;
+    case AST_FOR: scan_loop(b, nest, ast->items[1], &ast, 1); return;
+    case AST_COMPREHENSION: scan_loop(b, nest, ast->items[0], ast->items + 1, ast->count - 1); return;
     case AST_FIELD:
         if (ast->name->text[1])
             fail_at(b, ast->span, "a name cannot hold a dot\nhelp: write `_` instead, here and in the data");
         break;
     case AST_DECLARE:
         note_declaration(b, ast);
-        mention(b, bound, ast, AS_VALUE);
+        mention(b, nest, ast, AS_VALUE);
+        check_type_name(b, ast->items[0]);
         break;
-    case AST_RECORD: note_assignment(b, bound, ast); break;
+    case AST_RECORD: note_assignment(b, nest, ast); break;
     case AST_ASSIGN:
-    case AST_UPDATE: note_assignment(b, bound, ast->items[0]); break;
+    case AST_UPDATE: note_assignment(b, nest, ast->items[0]); break;
     default: break;
     }
+    bool takes_part = ast->kind == AST_INDEX || is_transposition(ast);
+    nest->branches += ast->kind == AST_IF;
     for (int i = 0; i < ast->count; i++) {
-        Use inner = ast->kind == AST_TUPLE                                ? use
-                    : i == 0 && ast->kind == AST_TILDE                    ? AS_WHOLE_LEFT
-                    : i == 0 && ast->kind == AST_INDEX && use != AS_VALUE ? AS_INDEXED_LEFT
-                                                                          : AS_VALUE;
-        scan_node(b, bound, ast->items[i], inner);
+        Use inner = ast->kind == AST_TUPLE                    ? use
+                    : i == 0 && ast->kind == AST_TILDE        ? AS_WHOLE_LEFT
+                    : i == 0 && takes_part && use != AS_VALUE ? AS_INDEXED_LEFT
+                                                              : AS_VALUE;
+        scan_node(b, nest, ast->items[i], inner);
     }
+    nest->branches -= ast->kind == AST_IF;
 }
 
 static void note_givens(Binder *b)
@@ -128,14 +164,16 @@ static void note_givens(Binder *b)
     }
 }
 
-static bool is_given(const Unknown *unknown)
-{
-    return unknown->instance || unknown->constant || unknown->data;
-}
-
 static const char *advice_for(Binder *b, const Unknown *unknown)
 {
     const char *name = unknown->mention->name->text, *nearest = nearest_given_name(b, name);
+    if (unknown->prior)
+        return arena_format(
+            &b->arena, "`%s` is used before its prior, on line %zu; move that line up, or declare its type",
+            name, span_line(unknown->prior->span));
+    const char *habit = nearest ? NULL : advice_on_value(b, unknown->mention->name);
+    if (habit)
+        return habit;
     if (nearest)
         return arena_format(&b->arena, "did you mean `%s` for `%s`?", nearest, name);
     if (unknown->is_observed)
@@ -187,8 +225,9 @@ void scan_model(Binder *b)
             fail_at(b, argument->span, "the model's argument `%s` has no value in the data\nhelp: %s",
                     argument->name->text,
                     nearest ? arena_format(&b->arena, "did you mean `%s`?", nearest)
-                            : "a parameter is not listed among the arguments");
+                            : "give it one; or, if it is a parameter, take it out of the arguments");
     }
-    scan_node(b, ARENA_NEW(&b->lasting, int, b->script->symbols.all.count), file->body, AS_VALUE);
+    Nest nest = {.bound = ARENA_NEW(&b->lasting, int, b->script->symbols.all.count)};
+    scan_node(b, &nest, file->body, AS_VALUE);
     check_all_can_resolve(b);
 }

@@ -25,16 +25,16 @@ static Value call_method(Binder *b, Value distribution, const char *name, const 
     return method ? invoke(b, method, x, &distribution) : (Value){0};
 }
 
-static void require_of_data(Binder *b, Value value, Ref condition, const char *label, const char *text)
+static void require_of_data(Binder *b, Value value, Ref condition, const char *name, const char *text)
 {
     if (is_data(b, value.element))
-        require(b, array(value.shape, condition), value, label, text);
+        require(b, array(value.shape, condition), value, name, text);
 }
 
 static void check_arguments(Binder *b, Value distribution)
 {
-    const char *outer = b->at.requirements->subject;
-    b->at.requirements->subject = distribution.definition->name->text;
+    Value outer = b->at.requirements->subject;
+    b->at.requirements->subject = distribution;
     for (int i = 0; i < distribution.count; i++) {
         Value argument = distribution.items[i];
         if (argument.kind == VALUE_ARRAY)
@@ -47,8 +47,8 @@ static void check_arguments(Binder *b, Value distribution)
 
 static void check_support(Binder *b, Value distribution, Value x)
 {
-    const char *outer = b->at.requirements->subject;
-    b->at.requirements->subject = distribution.definition->name->text;
+    Value outer = b->at.requirements->subject;
+    b->at.requirements->subject = distribution;
     require_of_data(b, x, ir_not(b->graph, is_not_finite(b, x.element)), "x", "a finite number");
     /* A wrapper asks its parts, where that is right: a censored count may stop at 2.5. */
     if (distribution.traits & TRAIT_DISCRETE && distribution.definition->count == 3)
@@ -58,14 +58,17 @@ static void check_support(Binder *b, Value distribution, Value x)
     b->at.requirements->subject = outer;
 }
 
-static Ref score(Binder *b, Value distribution, Value x, const char *method, bool is_strict)
+/* `observed` is the text of x on the left of a `~`, and otherwise NULL. */
+static Ref score(Binder *b, Value distribution, Value x, const char *method, const Ast *observed)
 {
-    const char *name = distribution.definition->name->text;
     if (!find_method(distribution, method))
-        fail(b, "%s has no `%s`, so it cannot be truncated or censored either", name, method);
+        fail(b, "%s has no `%s`, so it cannot be truncated or censored either",
+             distribution_name(b, distribution), method);
+    bool is_strict = observed != NULL;
     Context outside = b->at;
-    Requirements requirements =
-        requirements_begin(b, REQUIRE_ARGUMENTS, name, is_strict || b->request->purpose != BIND_DIAGNOSE);
+    Requirements requirements = requirements_begin(b, REQUIRE_ARGUMENTS, distribution,
+                                                   is_strict || b->request->purpose != BIND_DIAGNOSE);
+    requirements.left = observed ? quote(b, observed) : NULL;
     b->at.requirements = &requirements;
     check_arguments(b, distribution);
     requirements.kind = REQUIRE_SUPPORT;
@@ -81,9 +84,9 @@ static Ref score(Binder *b, Value distribution, Value x, const char *method, boo
     return guarded(b, &requirements, value);
 }
 
-Ref log_density(Binder *b, Value distribution, Value x, bool is_strict)
+Ref log_density(Binder *b, Value distribution, Value x, const Ast *x_text)
 {
-    return score(b, distribution, x, "logpdf", is_strict);
+    return score(b, distribution, x, "logpdf", x_text);
 }
 
 typedef struct {
@@ -97,12 +100,13 @@ static Value score_cell(Binder *b, const Ref *positions, void *context)
     const Value *arguments = scoring->call->arguments;
     return scalar(score(b, distribution_at(b, arguments[0], positions),
                         slice_at(b, arguments[1], scoring->event_rank, positions), scoring->call->name->text,
-                        false));
+                        NULL));
 }
 
 Value builtin_score(Binder *b, const Call *call)
 {
-    Value outline = distribution_outline(b, call->arguments[0], "the first argument");
+    Value outline = distribution_outline(
+        b, call->arguments[0], arena_format(&b->arena, "the first argument of `%s`", call->name->text));
     Shape shape = observations_in(b, outline, call->arguments[1], call->ast->items[1], call->is_dotted);
     Value scores = tabulate(b, shape, score_cell, &(Scoring){call, outline.event_rank});
     return call->is_dotted ? scores : scalar(reduce_all(b, WRITE_ADD, scores));

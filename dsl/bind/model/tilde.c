@@ -4,6 +4,7 @@
 
 #include "dsl/bind/eval/evaluate.h"
 #include "dsl/bind/eval/repeat.h"
+#include "dsl/bind/eval/scope.h"
 #include "dsl/bind/model/distribution.h"
 #include "dsl/bind/model/missing.h"
 #include "dsl/bind/model/target.h"
@@ -16,7 +17,7 @@ static _Noreturn void fail_discrete(Binder *b, const Ast *left, Value outline)
             "%s has no value in the data, and a parameter cannot be discrete, as %s is\nhelp: %s\n"
             "help: or sum it out: add `logsumexp` of the log density at each of its values to `target`, or "
             "use `MixtureModel`",
-            quote(b, left), outline.definition->name->text,
+            quote(b, left), distribution_name(b, outline),
             nearest ? arena_format(&b->arena, "did you mean `%s`?", nearest) : "give it a value in the data");
 }
 
@@ -30,13 +31,15 @@ static Value type_from_prior(Binder *b, const Ast *left, Value prior, Value outl
         return bounded_type(b, outline.shape, lower, upper);
     }
     Value type = event_type(b, prior);
-    type = type.kind == VALUE_TYPE ? type_of_columns(b, type, outline.shape) : type;
+    if (type.kind == VALUE_TYPE && type_of_columns(b, type, outline.shape).kind != VALUE_TYPE)
+        fail_at(b, left->span, "there is no type for several values of %s\nhelp: give each a name of its own",
+                type_text(b, type));
     if (type.kind != VALUE_TYPE)
         fail_at(b, left->span,
                 "%s does not say what type %s has\nhelp: declare it first, as in `%s::LKJCorrCholesky{K}` or "
                 "`%s::CorrMatrix{K}`",
-                outline.definition->name->text, quote(b, left), left->name->text, left->name->text);
-    return type;
+                distribution_name(b, outline), quote(b, left), left->name->text, left->name->text);
+    return type_of_columns(b, type, outline.shape);
 }
 
 /* Whether `inner` is above `outer` anywhere. A bound that depends on parameters is taken to be finite. */
@@ -51,45 +54,93 @@ static bool is_above(Binder *b, Value inner, Value outer)
            holds_anywhere(b, ir_equal(b->graph, known.element, constant(b, open_end)), known.shape);
 }
 
-static void warn_if_wider(Binder *b, const Ast *left, Value type, Value prior, Value outline)
+static bool has_wider_structure(Binder *b, Value type, Value prior, Value outline)
 {
-    bool is_wider;
-    if (outline.event_rank == 0) {
-        Value lower, upper, prior_lower, prior_upper;
-        type_bounds(b, type, &lower, &upper);
-        support_bounds(b, prior, &prior_lower, &prior_upper);
-        is_wider = is_above(b, prior_lower, lower) || is_above(b, upper, prior_upper);
-    } else {
-        Value own = event_type(b, prior);
-        is_wider = own.kind == VALUE_TYPE && !is_bounded_type(own) && is_bounded_type(type);
+    Value own = event_type(b, prior);
+    bool is_correlation = type.type->is_square && type.type->upper == 1;
+    if (own.kind != VALUE_TYPE)
+        return outline.event_rank == 2 && !is_correlation;
+    if (own.type->traits & TRAIT_COVARIANCE)
+        return !type.type->is_square || type.type->traits & TRAIT_LOWER;
+    return !is_bounded_type(own) && own.type != type.type;
+}
+
+/* `left` is the parameter, or some of its cells. */
+static bool has_wider_bounds(Binder *b, const Ast *left, Value type, Value prior)
+{
+    Value ends[2], prior_lower, prior_upper;
+    type_bounds(b, type, &ends[0], &ends[1]);
+    support_bounds(b, prior, &prior_lower, &prior_upper);
+    if (left->kind == AST_INDEX && !(is_scalar(ends[0]) && is_scalar(ends[1]))) {
+        Value whole = array(type.shape, constant(b, 0));
+        Selection selection =
+            select_cells(b, whole, evaluate_indices(b, left, whole, 0), left->count - 1, left->items[0]);
+        for (int end = 0; end < 2; end++)
+            ends[end] = read_cells(b, array(type.shape, ends[end].element), &selection);
     }
+    return is_above(b, prior_lower, ends[0]) || is_above(b, ends[1], prior_upper);
+}
+
+static void warn_if_wider(Binder *b, const Ast *left, Value prior)
+{
+    const Ast *name = left->kind == AST_INDEX ? left->items[0] : left;
+    Unknown *unknown = unknown_at(b, name);
+    if (!unknown || !unknown->state.is_parameter || unknown->state.type.kind != VALUE_TYPE)
+        return;
+    Value type = unknown->state.type, outline = distribution_outline(b, prior, "this");
+    bool is_wider = outline.event_rank == 0                 ? has_wider_bounds(b, left, type, prior)
+                    : name == left || is_bounded_type(type) ? has_wider_structure(b, type, prior, outline)
+                                                            : false;
     if (is_wider)
         warn(b, left->span,
              "%s has the type %s, which allows values outside the support of %s\n"
              "help: the sampler will stumble there; narrow the type, or leave it to the prior",
-             quote(b, left), type_text(b, type), outline.definition->name->text);
+             quote(b, name), type_text(b, type), distribution_name(b, outline));
+}
+
+/* Turing's way to make a vector of parameters would here observe zeros. */
+static void warn_if_placeholder(Binder *b, const Ast *left, Value value)
+{
+    const Ast *name = left->kind == AST_INDEX ? left->items[0] : left;
+    if (name->kind == AST_NAME && find_variable(b, name->name) >= 0 && value.kind == VALUE_ARRAY &&
+        ir_equals(b->graph, value.element, 0) && evaluate_outline(b, name).shape.rank > 0 &&
+        b->variables.items[find_variable(b, name->name)].value.element == value.element)
+        warn(b, left->span,
+             "`%s` is a local that holds zeros, so this observes zeros and makes no parameter\n"
+             "help: for a parameter, declare `%s::RealVector{n}` instead of assigning it",
+             name->name->text, name->name->text);
 }
 
 typedef struct {
     Value distribution, outline;
     Observed left;
-    int rank; /* of the batch */
+    const Ast *text; /* of the left side */
+    int rank;        /* of the batch */
 } Site;
 
-static void add_log_density(Binder *b, Value distribution, Value x)
+static const char *origin_of_arguments(Binder *b, Value distribution, const Spot *spot)
+{
+    const char *note = "";
+    for (int i = 0; i < distribution.count && !*note; i++)
+        if (is_scalar(distribution.items[i]))
+            note = origin_note(b, distribution.items[i].element, spot);
+    return note;
+}
+
+static void add_log_density(Binder *b, const Site *site, Value distribution, Value x)
 {
     if (!wants_terms(b))
         return;
-    Ref term = log_density(b, distribution, x, true);
+    Ref term = log_density(b, distribution, x, site->text);
     Spot spot;
     if (b->request->purpose == BIND_DIAGNOSE && find_spot(b, is_not_finite(b, term), (Shape){0}, &spot)) {
         const char *cell = is_scalar(x) ? cell_at(b, x.element, &spot) : NULL;
-        const char *at = is_scalar(x)
-                             ? arena_format(&b->arena, " at %s%s%s", cell ? cell : "", cell ? " = " : "",
-                                            number_text(value_at(b, x.element, &spot)).text)
-                             : "";
-        fail(b, "the log density of %s%s is %s%s", distribution_text(b, distribution, &spot), at,
-             number_text(value_at(b, term, &spot)).text, spot_text(b, &spot));
+        const char *at = cell ? cell : quote(b, site->text);
+        if (is_scalar(x))
+            at = arena_format(&b->arena, "%s = %s", at, number_text(value_at(b, x.element, &spot)).text);
+        fail(b, "the log density of %s at %s is %s%s%s", distribution_text(b, distribution, &spot), at,
+             number_text(value_at(b, term, &spot)).text, cell ? "" : spot_text(b, &spot),
+             origin_of_arguments(b, distribution, &spot));
     }
     add_to_target(b, scalar(term));
 }
@@ -104,19 +155,20 @@ static void observe_cell(Binder *b, const Ref *positions, void *context)
     Value distribution = distribution_at(b, site->distribution, positions);
     Value x = slice_at(b, site->left.value, event_rank, positions);
     if (!site->left.owner || event_rank > 0) {
-        add_log_density(b, distribution, x);
+        add_log_density(b, site, distribution, x);
         return;
     }
     /* The observed cells go apart from the missing, so that they are still checked and folded as data. */
     Mask outside = b->at.mask;
     Ref ordinal = slice_at(b, site->left.ordinals, 0, positions).element;
-    Ref is_missing = ir_less(b->graph, constant(b, 0), ordinal);
-    if (narrow_mask(b, ir_not(b->graph, is_missing)))
-        add_log_density(b, distribution, slice_at(b, site->left.known, 0, positions));
+    if (narrow_mask(b, ir_equal(b->graph, ordinal, constant(b, 0))))
+        add_log_density(b, site, distribution, slice_at(b, site->left.known, 0, positions));
     b->at.mask = outside;
-    if (!(site->outline.traits & TRAIT_DISCRETE) && narrow_mask(b, is_missing)) {
-        survey_support(b, site->left.owner, ordinal, distribution);
-        add_log_density(b, distribution, x);
+    if (!(site->outline.traits & TRAIT_DISCRETE) &&
+        narrow_mask(b, ir_less(b->graph, constant(b, 0), ordinal))) {
+        if (b->is_survey)
+            survey_support(b, site->left.owner, ordinal, distribution);
+        add_log_density(b, site, distribution, x);
     }
     b->at.mask = outside;
 }
@@ -136,16 +188,29 @@ static void observe_value(Binder *b, const Ast *text, Observed left, Value right
                           right.kind == VALUE_TUPLE ? right.items[i] : right);
         return;
     }
-    Site site = {right, distribution_outline(b, right, "the right side of `~`"), left, 0};
+    Site site = {right, distribution_outline(b, right, "the right side of `~`"), left, text, 0};
     Shape shape = observations_in(b, site.outline, left.value, text, false);
     site.rank = shape.rank;
-    if (site.outline.traits & TRAIT_DISCRETE && left.owner)
-        survey_discrete(b, left, site.outline.event_rank);
-    else if (site.outline.traits & TRAIT_DISCRETE && !is_data(b, left.value.element) && shape_size(shape) &&
-             !b->is_survey)
+    if (b->is_survey && left.owner)
+        survey_distribution(b, left, right);
+    if (site.outline.traits & TRAIT_DISCRETE && !left.owner && !is_data(b, left.value.element) &&
+        shape_size(shape) && !b->is_survey)
         fail_discrete(b, text, site.outline);
     if (wants_terms(b) || (b->is_survey && left.owner))
         repeat(b, shape, observe_cell, &site);
+}
+
+/* Lets missing cells that nothing has read yet take the whole support of `right`, parameters and all. */
+static void offer_support(Binder *b, Unknown *unknown, const Ast *left, Value right)
+{
+    if (!unknown->data || !unknown->data->missing || b->is_survey)
+        return;
+    Value outline = distribution_outline(b, right, "the right side of `~`"),
+          whole = evaluate_outline(b, left);
+    if (!unknown->missing || outline.event_rank > 0)
+        return;
+    observations_in(b, outline, whole, left, false);
+    fill_missing(b, unknown, right);
 }
 
 static void observe(Binder *b, const Ast *left, Value right)
@@ -162,10 +227,14 @@ static void observe(Binder *b, const Ast *left, Value right)
         resolve_by_prior(
             b, unknown,
             type_from_prior(b, left, right, distribution_outline(b, right, "the right side of `~`")));
-    observe_value(b, left, evaluate_observed(b, left), right);
-    if (unknown && unknown->state.is_parameter && unknown->state.type.kind == VALUE_TYPE &&
-        b->request->new_layout)
-        warn_if_wider(b, left, unknown->state.type, right, distribution_outline(b, right, "this"));
+    if (unknown && left == unknown->plain_left && !open_axes(b))
+        offer_support(b, unknown, left, right);
+    Observed observed = evaluate_observed(b, left);
+    observe_value(b, left, observed, right);
+    if (b->request->new_layout && observed.value.kind == VALUE_ARRAY) {
+        warn_if_wider(b, left, right);
+        warn_if_placeholder(b, left, observed.value);
+    }
 }
 
 void bind_tilde(Binder *b, const Ast *ast)

@@ -3,6 +3,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "dsl/bind/eval/advice.h"
 #include "dsl/bind/eval/evaluate.h"
 #include "dsl/bind/model/require.h"
 #include "dsl/bind/model/target.h"
@@ -34,10 +35,10 @@ bool is_bounded_type(Value type)
 
 bool is_type(Value value)
 {
-    bool all_are = value.kind == VALUE_TUPLE && value.count > 0;
-    for (int i = 0; all_are && i < value.count; i++)
-        all_are = value.items[i].kind == VALUE_TYPE;
-    return all_are || value.kind == VALUE_TYPE;
+    for (int i = 0; value.kind == VALUE_TUPLE && i < value.count; i++)
+        if (is_type(value.items[i]))
+            return true;
+    return value.kind == VALUE_TYPE;
 }
 
 Value bounded_type(Binder *b, Shape shape, Value lower, Value upper)
@@ -73,21 +74,28 @@ Value make_type(Binder *b, const Symbol *name, const Value *arguments, int count
 {
     const TypeInfo *info = b->script->meanings[name->id].type;
     if (!info)
-        fail(b,
-             "there is no type named `%s`\nhelp: the types include RealVector{n}, PositiveVector{n}, "
-             "RealMatrix{m,n}, "
-             "Simplex{n} and Ordered{n}",
-             name->text);
+        fail(b, "there is no type named `%s`\nhelp: %s", name->text, advice_on_type(b, name->text));
+    for (int i = 0; i < count; i++)
+        if (arguments[i].kind == VALUE_ARRAY && loop_axes(b, arguments[i].element))
+            fail(b,
+                 "a size cannot differ between the turns of a loop\nhelp: declare the type before the loop");
     const Value *bounds =
         count && arguments[count - 1].kind == VALUE_BOUNDS ? arguments[--count].items : NULL;
+    if (count == 1 && arguments[0].kind == VALUE_TUPLE) {
+        count = arguments[0].count;
+        arguments = arguments[0].items;
+    }
     if (count < info->fewest_sizes || count > info->most_sizes)
-        fail(b, "`%s` takes %d size%s in braces, but is given %d", info->name,
+        fail(b, "`%s` takes %d size%s in braces, but is given %d%s", info->name,
              count < info->fewest_sizes ? info->fewest_sizes : info->most_sizes,
-             (count < info->fewest_sizes ? info->fewest_sizes : info->most_sizes) == 1 ? "" : "s", count);
+             (count < info->fewest_sizes ? info->fewest_sizes : info->most_sizes) == 1 ? "" : "s", count,
+             count == info->most_sizes + 2 ? "\nhelp: bounds go in `Bounds(lo, hi)`, after the sizes" : "");
     if (bounds && strncmp(info->name, "Real", 4) != 0)
         fail(b, "`%s` cannot take Bounds: only RealFloat, RealVector, RealMatrix and RealArray do",
              info->name);
     Shape shape = need_shape(b, arguments, count);
+    if (strcmp(info->family, "Simplex") == 0 && shape.extents[0] == 0)
+        fail(b, "a Simplex sums to 1, so it needs at least one element");
     return bounds ? bounded_type(b, shape, bounds[0], bounds[1]) : sized_type(b, info, shape);
 }
 
@@ -122,7 +130,7 @@ const char *type_text(Binder *b, Value type)
     for (int axis = 0; axis < (info->is_square ? 1 : type.shape.rank); axis++)
         arguments = arena_format(&b->arena, "%s%s%lld", arguments, axis ? "," : "",
                                  (long long)type.shape.extents[axis]);
-    if (is_bounded_type(type)) {
+    if (is_bounded_type(type) && shape_size(type.shape) > 0) {
         double lower = bound_value(b, type.items[0]), upper = bound_value(b, type.items[1]);
         for (const TypeInfo *other = type_infos; strcmp(other->family, BOUNDED) == 0; other++)
             if (other->most_sizes == type.shape.rank && other->lower == lower && other->upper == upper)
@@ -159,7 +167,8 @@ Value checked_against_type(Binder *b, const char *name, Value value, Value type)
     if (value.kind != VALUE_ARRAY || value.shape.rank != type.shape.rank ||
         !shapes_match(value.shape, type.shape))
         fail(b, "`%s` is %s, but its type is %s", name, describe(b, value), text);
-    Requirements requirements = requirements_begin(b, REQUIRE_TYPE, text, true);
+    Requirements requirements = requirements_begin(b, REQUIRE_TYPE, type, true);
+    requirements.left = arena_format(&b->arena, "`%s`", name);
     Requirements *outer = b->at.requirements;
     b->at.requirements = &requirements;
     call_transform(b, "check", type, value);

@@ -21,7 +21,7 @@ Value bounded_type(Binder *b, Shape shape, Value lower, Value upper);
 /* The type of a matrix with one value of `type` in each column, or VALUE_NONE if there is none. */
 Value type_of_columns(Binder *b, Value type, Shape batch);
 
-/* A type, or a tuple of them. */
+/* A type, or a tuple that holds one. */
 bool is_type(Value value);
 
 /* Whether its only constraints are bounds on each cell. */

@@ -5,6 +5,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "dsl/bind/eval/advice.h"
 #include "dsl/bind/eval/evaluate.h"
 #include "dsl/bind/eval/scope.h"
 #include "dsl/bind/model/missing.h"
@@ -79,8 +80,7 @@ Value data_value(Binder *b, const DataArray *data)
                        data->is_bool ? TRAIT_BOOL : 0);
 }
 
-/* Steps out of all loops and branches, for work that is done once whatever is around its first use. */
-static Context step_outside(Binder *b, bool sees_locals)
+Context step_outside(Binder *b, bool sees_locals)
 {
     Context inside = b->at;
     b->at.first_axis = b->at.end_axis;
@@ -114,7 +114,9 @@ static Value given_value(Binder *b, Unknown *unknown, Origin *origin, Value *typ
         unknown->state.next_origin = *origin + 1;
         Context inside = step_outside(b, false);
         b->at.statement = definition->span;
-        Value value = evaluate(b, definition);
+        /* Another name for data leaves its missing cells unread. */
+        bool is_alias = unknown->mention && through_alias(b, unknown->mention) == definition;
+        Value value = is_alias ? evaluate_outline(b, definition) : evaluate(b, definition);
         b->at = inside;
         unknown->state.next_origin = outer;
         if (*origin != FROM_INSTANCE || !is_type(value))
@@ -150,10 +152,10 @@ static Value declared_type(Binder *b, const Unknown *unknown, Value from_instanc
                 declaration->name->text, span_line(declaration->span));
     Value type = evaluate(b, declaration->items[0]);
     if (type.kind != VALUE_TYPE)
-        fail_at(b, declaration->items[0]->span,
-                "this is %s\nhelp: the types include RealFloat, PositiveFloat and RealVector{n}",
-                type.kind == VALUE_TEXT ? "not a type of the language, and data needs none"
-                                        : arena_format(&b->arena, "%s, not a type", describe(b, type)));
+        fail_at(b, declaration->items[0]->span, "%s is %s\nhelp: %s", quote(b, declaration->items[0]),
+                type.kind == VALUE_TEXT ? "not a type of the language"
+                                        : arena_format(&b->arena, "%s, not a type", describe(b, type)),
+                advice_on_type(b, type.kind == VALUE_TEXT ? type.text : ""));
     return type;
 }
 
@@ -179,14 +181,14 @@ static void resolve(Binder *b, Unknown *unknown, const Symbol *name)
         b->at.statement = b->at.place = typed_at->span;
     type = declared_type(b, unknown, type);
 
+    if (origin == FROM_DATA && unknown->data->missing)
+        accept_missing(b, unknown, type);
     if (origin == FROM_NOWHERE) {
         value = declare_parameter(b, name->text, unknown->order, type);
         unknown->state.is_parameter = true;
     } else if (type.kind != VALUE_NONE) {
         value = checked_against_type(b, name->text, value, type);
     }
-    if (origin == FROM_DATA && unknown->data->missing)
-        value = fill_missing(b, unknown, value, type);
     settle_as(unknown, value, type);
     b->at = inside;
 }
@@ -227,15 +229,17 @@ static _Noreturn void fail_without_value(Binder *b, const Ast *ast)
     if (b->at.function && script_owns(b->script, ast) && (unknown->data || unknown->mention))
         fail_at(b, ast->span,
                 "`%s` is not in sight here: a function sees only its arguments and the file's constants\n"
-                "help: pass it to `%s` as an argument",
-                name, b->at.function->name->text);
+                "help: pass it to `%s` as an argument%s",
+                name, b->at.function->name->text,
+                unknown->assignment ? ", or make it a `const` of the file" : "");
     if (unknown->assignment && unknown->assignment != ast && b->at.in_model)
-        fail_at(
-            b, ast->span, "`%s` has no value here; it is assigned on line %zu\nhelp: %s", name,
-            span_line(unknown->assignment->span),
-            unknown->assignment->span.start < ast->span.start
-                ? "a name that is first assigned inside a loop ends with it, so assign it before the loop"
-                : "a name that the model assigns is not a parameter; assign it first, or use another name");
+        fail_at(b, ast->span, "`%s` has no value here; it is assigned on line %zu\nhelp: %s", name,
+                span_line(unknown->assignment->span),
+                unknown->assignment->span.start > ast->span.start
+                    ? "a name that the model assigns is not a parameter; assign it first, or use another name"
+                : unknown->is_assigned_in_loop
+                    ? "a name that is first assigned inside a loop ends with it, so assign it before the loop"
+                    : "that line has not run when this is needed; move it up, out of any branch");
     if (unknown->assignment == ast)
         fail_at(b, ast->span,
                 "`%s` has no value yet\nhelp: start it first, as in `%s = 0` or `%s = zeros(n)`", name, name,
@@ -267,8 +271,9 @@ Value nonlocal_value(Binder *b, const Ast *name)
         if (unknown->data && origin == FROM_NOWHERE)
             return data_value(b, unknown->data); /* as in `y::RealVector{length(y)}` */
         if (origin == FROM_NOWHERE)
-            fail_at(b, name->span, "`%s` is defined in terms of itself, and has no value in the data",
-                    name->name->text);
+            fail_at(b, name->span, "`%s` is defined in terms of itself, and has no value in the data%s",
+                    name->name->text,
+                    unknown->instance == name ? "\nhelp: give it one there, or a type here" : "");
         return value;
     }
     if (!unknown->state.is_resolved)
@@ -302,15 +307,21 @@ void finish_unknowns(Binder *b)
 {
     FOR_EACH (each, b->mentioned) {
         Unknown *unknown = *each;
-        if (!unknown->state.is_resolved && (unknown->declaration || unknown->instance))
+        const Ast *alias = through_alias(b, unknown->mention);
+        if (!unknown->state.is_resolved && (unknown->declaration || unknown->instance) &&
+            !unknown->assignment && alias->kind != AST_TUPLE)
             resolve(b, unknown, unknown->mention->name);
+        if (unknown->missing && unknown->state.is_resolved)
+            fill_missing(b, unknown, (Value){0});
         if (unknown->state.is_parameter)
             warn_of_near_misses(b, unknown);
     }
     const Ast *instance = b->script->file->instance;
     for (int i = 0; instance && i < instance->count; i++) {
         const Ast *entry = instance->items[i];
-        if (!b->unknowns[entry->name->id].state.is_resolved)
-            warn(b, entry->focus, "the model has no unknown named `%s`", entry->name->text);
+        const Unknown *unknown = &b->unknowns[entry->name->id];
+        if (!unknown->state.is_resolved && (!unknown->mention || unknown->assignment))
+            warn(b, entry->focus, "the model has no unknown named `%s`%s", entry->name->text,
+                 unknown->assignment ? ": it assigns that name itself" : "");
     }
 }

@@ -16,16 +16,21 @@ struct Unknown {
     int order;          /* of that mention */
     const Ast *instance, *constant, *declaration;
     const Ast *assignment; /* the first, if it is no unknown after all */
+    const Ast *prior;      /* where it is first the whole left side of a `~` */
+    const Ast *plain_left; /* the same, outside all loops and branches */
     const DataArray *data;
+    bool is_assigned_in_loop;
     bool starts_with_prior; /* its first mention is the whole left side of a `~` */
     bool is_observed;       /* it stands on the left of a `~`, whole or indexed */
     Missing *missing;
+    bool has_discrete_cells; /* from the survey */
 
     /* Found on first use */
     struct {
         Origin next_origin; /* for a mention inside its own definition */
         bool is_resolving, is_resolved, is_parameter;
-        Value value, type;
+        Value value, type;           /* the value may have holes; read_around_missing reads it */
+        Value filled, type_of_cells; /* once its missing cells are parameters */
     } state;
 };
 
@@ -34,6 +39,12 @@ void scan_model(Binder *b);
 
 /* The left side that a name such as `Y` stands for, if the instance says `Y = (Y₁, Y₂)` or `Y = y`. */
 const Ast *through_alias(const Binder *b, const Ast *ast);
+
+bool is_transposition(const Ast *ast);
+
+/* Steps out of all loops and branches, for work that is done once whatever is around its first use. Returns
+ * the context to put back. */
+Context step_outside(Binder *b, bool sees_locals);
 
 /* The unknown that an AST_NAME of the user's means here, or NULL. */
 Unknown *unknown_at(Binder *b, const Ast *ast);
