@@ -141,6 +141,7 @@ typedef struct {
     LIST(const char *) warnings;
     bool is_survey; /* a first pass, to learn the supports of missing cells */
     MissingRead missing_read;
+    const char *suspect; /* while diagnosing: why a `logpdf` since the last finite term was -Inf */
 } Binder;
 
 /* Raises an error at the place in the user's text that is being bound. */

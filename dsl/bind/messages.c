@@ -12,7 +12,8 @@ static const char *context_notes(Binder *b)
 {
     Span place = b->at.place, statement = b->at.statement;
     const char *notes = "";
-    if (b->at.function && statement.source == place.source &&
+    if (b->at.function && statement.source == place.source && place.source &&
+        span_line(place) != span_line(statement) &&
         (place.start < statement.start || place.start >= statement.end))
         notes = arena_format(&b->scratch, "\nnote: this is reached from line %zu", span_line(statement));
     if (b->is_survey && b->missing_read.cell && b->missing_read.statement == statement.start)
@@ -68,7 +69,10 @@ const char *describe(Binder *b, Value value)
     case VALUE_TUPLE: return arena_format(&b->arena, "a tuple of %d", value.count);
     case VALUE_LIST:
         return arena_format(&b->arena, "a list of %d things that are not all numbers", value.count);
-    case VALUE_DISTRIBUTION: return arena_format(&b->arena, "a %s distribution", distribution_name(b, value));
+    case VALUE_DISTRIBUTION:
+        return arena_format(&b->arena, "%s %s distribution",
+                            strchr("AEIO", *distribution_name(b, value)) ? "an" : "a",
+                            distribution_name(b, value));
     case VALUE_TYPE: return arena_format(&b->arena, "the type %s", value.type->name);
     case VALUE_BOUNDS: return "a pair of bounds";
     case VALUE_TEXT: return arena_format(&b->arena, "the name of a type, `%s`", value.text);

@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "dsl/bind/model/distribution.h"
+
 static Value whole_axis(Binder *b, int64_t extent)
 {
     return with_traits(array(vector_shape(extent), ir_axis(b->graph, 0)), TRAIT_RANGE);
@@ -205,6 +207,8 @@ int item_index(Binder *b, Value value, const Value *indices, int count, const As
 
 Value indexed(Binder *b, Value value, const Value *indices, int count, const Ast *base)
 {
+    if (value.kind == VALUE_DISTRIBUTION && value.shape.rank > 0)
+        return distribution_indexed(b, value, indices, count, base);
     if (value.kind == VALUE_ARRAY) {
         Selection selection = select_cells(b, value, indices, count, base);
         return read_cells(b, value, &selection);

@@ -26,6 +26,8 @@ static Value first_array(Binder *b, const Call *call)
 static int64_t length_of(Binder *b, const Call *call)
 {
     Value value = call->arguments[0];
+    if (value.kind == VALUE_DISTRIBUTION && value.shape.rank > 0)
+        return shape_size(value.shape);
     return value.kind == VALUE_TUPLE || value.kind == VALUE_LIST ? value.count
                                                                  : shape_size(first_array(b, call).shape);
 }

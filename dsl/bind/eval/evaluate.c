@@ -6,6 +6,7 @@
 #include "dsl/bind/arrays/store.h"
 #include "dsl/bind/eval/repeat.h"
 #include "dsl/bind/eval/scope.h"
+#include "dsl/bind/model/distribution.h"
 #include "dsl/bind/model/missing.h"
 #include "dsl/bind/model/outputs.h"
 #include "dsl/bind/model/target.h"
@@ -94,7 +95,7 @@ static Value bind_range(Binder *b, const Ast *ast)
 
 Value evaluate_iterable(Binder *b, const Ast *ast)
 {
-    Value value = evaluate(b, ast);
+    Value value = distributions_as_list(b, evaluate(b, ast));
     if (value.kind == VALUE_TUPLE || value.kind == VALUE_LIST)
         return value;
     if (value.kind != VALUE_ARRAY || is_scalar(value))

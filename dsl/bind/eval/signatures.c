@@ -3,7 +3,6 @@
 #include <string.h>
 
 #include "dsl/bind/arrays/linalg.h"
-#include "dsl/bind/arrays/reduce.h"
 
 typedef struct {
     const char *name; /* as the user wrote it */
@@ -129,25 +128,27 @@ static const struct {
                   {"ITPExpectedValue", 4, check_expected_value},
                   {"CovarianceMatrix", 3, check_covariance}};
 
-static bool holds_only(Value value, bool (*test)(Value))
+static bool holds_only_numbers(Value value)
 {
-    bool all_do = value.kind == VALUE_TUPLE || value.kind == VALUE_LIST;
-    for (int i = 0; all_do && i < value.count; i++)
-        all_do = test(value.items[i]);
-    return all_do;
+    bool all_are = value.kind == VALUE_TUPLE || value.kind == VALUE_LIST;
+    for (int i = 0; all_are && i < value.count; i++)
+        all_are = is_scalar(value.items[i]);
+    return all_are;
 }
 
-static bool is_array(Value value)
+/* `sum` and `mean` also take a list of arrays, and `axes` any list. */
+static bool takes_list(Binder *b, const char *name, Value list)
 {
-    return value.kind == VALUE_ARRAY;
-}
-
-/* These also work on several arrays, or on anything that a list can hold. */
-static bool takes_list(const char *name, Value value)
-{
-    if (strcmp(name, "sum") == 0 || strcmp(name, "mean") == 0)
-        return value.kind == VALUE_LIST && holds_only(value, is_array);
-    return value.kind == VALUE_LIST && strcmp(name, "axes") == 0;
+    if (list.kind != VALUE_LIST || (strcmp(name, "sum") != 0 && strcmp(name, "mean") != 0))
+        return list.kind == VALUE_LIST && strcmp(name, "axes") == 0;
+    for (int i = 0; i < list.count; i++) {
+        if (list.items[i].kind != VALUE_ARRAY)
+            return false;
+        if (!shapes_match(list.items[i].shape, list.items[0].shape))
+            fail(b, "`%s` needs equal shapes, but is given %s and %s", name, describe(b, list.items[0]),
+                 describe(b, list.items[i]));
+    }
+    return true;
 }
 
 const Value *checked_arguments(Binder *b, const Call *call, const Ast *definition)
@@ -157,11 +158,11 @@ const Value *checked_arguments(Binder *b, const Call *call, const Ast *definitio
     for (int i = 0; i < given.count; i++) {
         bool is_annotated = given.names[i]->count > 0;
         if (is_annotated || strcmp(given.names[i]->name->text, "dims") == 0 ||
-            takes_list(given.name, values[i]))
+            takes_list(b, given.name, values[i]))
             continue;
-        if (holds_only(values[i], is_scalar))
+        if (holds_only_numbers(values[i]))
             values[i] = vector_of(b, values[i].items, values[i].count);
-        if (!is_array(values[i]))
+        if (values[i].kind != VALUE_ARRAY)
             fail_argument(b, &given, i, "numbers",
                           values[i].kind == VALUE_IDENTITY
                               ? "`Diagonal(ones(n))` is the identity of a given size"

@@ -112,9 +112,10 @@ static void widen_batch(Binder *b, Value *distribution, Shape batch)
              shape_text(&b->arena, batch));
 }
 
-/* `Normal.(μ, σ)` with a vector μ is a list, as in Julia, where one is wanted. */
-static Value as_list(Binder *b, Value batch)
+Value distributions_as_list(Binder *b, Value batch)
 {
+    if (batch.kind != VALUE_DISTRIBUTION || batch.shape.rank != 1)
+        return batch;
     int count = (int)batch.shape.extents[0];
     Value *members = ARENA_NEW(&b->arena, Value, count);
     for (int i = 0; i < count; i++)
@@ -127,8 +128,7 @@ static Value take_parts(Binder *b, Value *distribution, const Ast *argument, Val
     const char *what =
         arena_format(&b->arena, "%s's %s", distribution->definition->name->text, argument->name->text);
     bool wants_list = is_annotated(argument, "Distributions");
-    if (wants_list && parts.kind == VALUE_DISTRIBUTION && parts.shape.rank == 1)
-        parts = as_list(b, parts);
+    parts = wants_list ? distributions_as_list(b, parts) : parts;
     if (wants_list != (parts.kind == VALUE_LIST))
         fail(b, "%s must be %s, but it is %s", what,
              wants_list ? "a list of distributions, in square brackets" : "a distribution",
@@ -198,6 +198,17 @@ Value distribution_at(Binder *b, Value distribution, const Ref *positions)
     distribution.items = items;
     distribution.shape = (Shape){0};
     return distribution;
+}
+
+Value distribution_indexed(Binder *b, Value batch, const Value *indices, int count, const Ast *base)
+{
+    Selection selection = select_cells(b, array(batch.shape, constant(b, 0)), indices, count, base);
+    if (selection.shape.rank > 0)
+        fail(b, "%s holds distributions, which are taken one at a time\nhelp: index their arguments instead",
+             quote(b, base));
+    Ref positions[MAX_RANK];
+    positions_of_cell(b, batch.shape, offset_of_cell(b, selection.source, selection.positions), positions);
+    return distribution_at(b, batch, positions);
 }
 
 bool either_distribution(Binder *b, Ref condition, Value a, Value other, Value *result)

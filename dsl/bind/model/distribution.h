@@ -14,6 +14,12 @@ Value make_distribution(Binder *b, const Ast *definition, const Value *arguments
 /* One member of the batch. A list of distributions is a batch too. */
 Value distribution_at(Binder *b, Value distribution, const Ref *positions);
 
+/* The same for a user's indices into a batch, such as `Normal.(μ, σ)[k]`. */
+Value distribution_indexed(Binder *b, Value batch, const Value *indices, int count, const Ast *base);
+
+/* A vector of distributions as a list, for where one is wanted. Any other value comes back as it is. */
+Value distributions_as_list(Binder *b, Value batch);
+
 /* Checks that it is a distribution or a list of them, and returns its shape, traits and event rank. */
 Value distribution_outline(Binder *b, Value value, const char *what);
 

@@ -46,7 +46,7 @@ static const char *missing_cell_text(Binder *b, const Unknown *owner, int64_t ce
 static _Noreturn void fail_part_of_type(Binder *b, const char *cell, Value type)
 {
     fail(b,
-         "%s is missing, and one cell of a %s cannot be a parameter by itself\n"
+         "%s is missing, and one cell of the type %s cannot be a parameter by itself\n"
          "help: leave that observation out, or make all of it a parameter under another name",
          cell, type_text(b, type));
 }
@@ -76,27 +76,26 @@ static Value ordinals_of(Binder *b, const Unknown *owner)
                  read_table(b, owner->missing->ordinals, shape_size(shape), offset_of_cell(b, shape, NULL)));
 }
 
-static Value type_of_cells(Binder *b, const Unknown *owner, Value prior)
+/* One end of the range of each missing cell. */
+static Value bound_of_cells(Binder *b, const Unknown *owner, Value support, int end)
 {
+    Graph *graph = b->graph;
     const Missing *missing = owner->missing;
-    Shape shape = vector_shape(missing->count);
-    Ref each = ir_axis(b->graph, 0), positions[MAX_RANK];
-    Value ends[2];
-    if (owner->state.type.kind != VALUE_NONE)
-        type_bounds(b, owner->state.type, &ends[0], &ends[1]);
-    else if (prior.kind != VALUE_NONE)
-        support_bounds(b, prior, &ends[0], &ends[1]);
-    else
-        return bounded_type(b, shape, array(shape, read_table(b, missing->lower, missing->count, each)),
-                            array(shape, read_table(b, missing->upper, missing->count, each)));
+    Value bounds = owner->state.type.kind == VALUE_NONE ? support : owner->state.type;
+    Ref each = ir_axis(graph, 0), positions[MAX_RANK];
+    Ref fixed = read_table(b, end ? missing->upper : missing->lower, missing->count, each);
+    if (bounds.kind == VALUE_NONE)
+        return array(vector_shape(missing->count), fixed);
     positions_of_cell(b, data_shape(owner->data), read_table(b, missing->cells, missing->count, each),
                       positions);
-    for (int end = 0; end < 2; end++)
-        ends[end] = array(shape, slice_at(b, ends[end], 0, positions).element);
-    return bounded_type(b, shape, ends[0], ends[1]);
+    Ref bound = slice_at(b, bounds.items[end], 0, positions).element;
+    /* Another `~` may be narrower. */
+    if (bounds.kind == VALUE_BOUNDS)
+        bound = ir_binary(graph, end ? IR_MIN : IR_MAX, bound, fixed);
+    return array(vector_shape(missing->count), bound);
 }
 
-Value fill_missing(Binder *b, Unknown *unknown, Value prior)
+Value fill_missing(Binder *b, Unknown *unknown, Value support)
 {
     Value data = unknown->state.value;
     if (unknown->missing->count == 0)
@@ -105,7 +104,9 @@ Value fill_missing(Binder *b, Unknown *unknown, Value prior)
         return unknown->state.filled;
     Graph *graph = b->graph;
     Context inside = step_outside(b, true);
-    unknown->state.type_of_cells = type_of_cells(b, unknown, prior);
+    unknown->state.type_of_cells =
+        bounded_type(b, vector_shape(unknown->missing->count), bound_of_cells(b, unknown, support, 0),
+                     bound_of_cells(b, unknown, support, 1));
     Value cells = declare_missing_cells(b, unknown, unknown->state.type_of_cells);
     Ref ordinal = ordinals_of(b, unknown).element;
     Ref filler = element_at(

@@ -24,9 +24,9 @@ void finish_survey(Binder *b);
 /* Fails unless the data's missing cells can be parameters. `type` may be VALUE_NONE. */
 void accept_missing(Binder *b, Unknown *unknown, Value type);
 
-/* Makes them parameters, unless that has been done, and returns the array made whole. `prior` is the
- * univariate distribution of the whole array, or VALUE_NONE. */
-Value fill_missing(Binder *b, Unknown *unknown, Value prior);
+/* Makes them parameters, unless that has been done, and returns the array made whole. `support` holds the
+ * bounds that a distribution gives the whole array, or is VALUE_NONE. */
+Value fill_missing(Binder *b, Unknown *unknown, Value support);
 
 /* Reads the selected cells, or with NULL all, of `outline`, which is what evaluate_outline gave for `base`.
  * They count as data if none is missing, and it is an error if a discrete one is. */

@@ -4,7 +4,6 @@
 #include <string.h>
 
 #include "dsl/bind/arrays/reduce.h"
-#include "dsl/bind/eval/evaluate.h"
 #include "dsl/bind/model/distribution.h"
 #include "dsl/bind/model/target.h"
 #include "dsl/bind/model/types.h"
@@ -30,35 +29,19 @@ typedef struct {
     Shape shape;
     Value value;
     const char *text;
-    const char *name;     /* of the argument that it is about */
-    const char *function; /* NULL, or what makes the value from that argument, such as "sum" */
-    const Ast *argument;  /* where there is a function */
+    const char *name;   /* of the argument that it is about */
+    const char *aspect; /* NULL, or what the value is of that argument, such as its "sum" */
+    bool is_size;
 } Requirement;
 
-static bool is_about_size(const Requirement *requirement)
+/* "y[3] is -1", "element [2] is 0" or "it is 1.1". */
+static const char *finding(Binder *b, Value value, const char *cell, const Spot *spot)
 {
-    const char *function = requirement->function ? requirement->function : "";
-    return strcmp(function, "length") == 0 || strcmp(function, "size") == 0;
-}
-
-/* "y[3] is -1", "its element [2] is 0", "its sum is 1.1" or "it is a vector of 3". */
-static const char *finding(Binder *b, const Requirement *requirement, const Spot *spot, const char **cell)
-{
-    *cell = NULL;
-    if (is_about_size(requirement))
-        return arena_format(&b->arena, "it is %s", describe(b, evaluate(b, requirement->argument)));
-    Ref element = stretched(b, requirement->value);
-    Shape shape = requirement->value.shape;
-    const char *function = requirement->function, *it = *cell = cell_at(b, element, spot);
-    if (!it && (!function || strcmp(function, "diag") == 0))
-        it = shape.rank ? "its element " : "it";
-    else if (!it)
-        it = arena_format(&b->arena, "its %s", function);
-    int64_t offset = (int64_t)value_at(b, offset_of_cell(b, shape, NULL), spot);
-    if (!*cell && function && strcmp(function, "diag") == 0)
-        it = arena_format(&b->arena, "%s[%lld,%lld]", it, (long long)offset + 1, (long long)offset + 1);
-    else if (!*cell && (!function || shape_size(shape) > 1))
-        it = cell_text(&b->arena, it, shape, offset);
+    Ref element = stretched(b, value);
+    int64_t offset = (int64_t)value_at(b, offset_of_cell(b, value.shape, NULL), spot);
+    const char *it = cell                           ? cell
+                     : shape_size(value.shape) == 1 ? "it"
+                                                    : cell_text(&b->arena, "element ", value.shape, offset);
     return arena_format(&b->arena, "%s is %s", it,
                         number_text(is_data(b, element) ? value_at(b, element, spot) : NAN).text);
 }
@@ -77,38 +60,44 @@ static const char *shapes_note(Binder *b, Value distribution)
     return note;
 }
 
-static _Noreturn void fail_requirement(Binder *b, const Requirement *requirement, Ref condition,
-                                       const Spot *spot)
+static const char *complaint(Binder *b, const Requirement *requirement, Ref condition, const Spot *spot)
 {
+    Arena *arena = &b->arena;
     const Requirements *context = b->at.requirements;
-    const char *cell, *found = finding(b, requirement, spot, &cell), *text = requirement->text;
-    const char *left = context->left ? context->left : "the value";
+    Ref element = stretched(b, requirement->value);
+    const char *cell = cell_at(b, element, spot), *found = finding(b, requirement->value, cell, spot);
+    const char *left = context->left ? context->left : "the value", *text = requirement->text;
+    const char *aspect = requirement->aspect;
+    const char *it = aspect                    ? arena_format(arena, "its %s", aspect)
+                     : requirement->shape.rank ? "each value"
+                                               : "it";
     if (context->kind == REQUIRE_TYPE)
-        fail(b, "%s does not fit its type, %s: %s must be %s, but %s", left, type_text(b, context->subject),
-             requirement->function && !cell ? arena_format(&b->arena, "its %s", requirement->function)
-             : requirement->shape.rank      ? "each value"
-                                            : "it",
-             text, found);
+        return arena_format(arena, "%s does not fit its type, %s: %s must be %s, but %s", left,
+                            type_text(b, context->subject), it, text, found);
 
-    bool is_same_everywhere = ir_is_constant(b->graph, condition) || is_about_size(requirement);
-    const char *where = cell || (is_same_everywhere && !b->at.turns) ? "" : spot_text(b, spot);
+    bool is_same_everywhere = !b->at.turns && (ir_is_constant(b->graph, condition) || requirement->is_size);
     const char *family = distribution_name(b, context->subject);
-    const char *note = is_about_size(requirement) ? shapes_note(b, context->subject)
-                                                  : origin_note(b, stretched(b, requirement->value), spot);
+    const char *rest = requirement->is_size ? shapes_note(b, context->subject)
+                       : cell               ? ""
+                                            : origin_note(b, element, spot);
+    rest = cell || is_same_everywhere ? rest : arena_format(arena, "%s%s", spot_text(b, spot), rest);
     if (context->kind == REQUIRE_ARGUMENTS)
-        fail(b, "%s's %s must be %s, but %s%s%s", family, requirement->name, text, found, where, note);
-    if (is_scalar(requirement->value) && !requirement->function)
-        fail(b, "%s%s, which is outside the support of %s: it must be %s%s%s", cell ? "" : left,
-             cell ? found : found + strlen("it"), family, text, where, note);
-    fail(b, "%s %s %s: it must be %s, but %s%s%s", left,
-         is_about_size(requirement) ? "does not fit" : "is outside the support of", family, text, found,
-         where, note);
+        return arena_format(arena, "%s%s's %s must be %s, but %s%s",
+                            aspect ? arena_format(arena, "the %s of ", aspect) : "", family,
+                            requirement->name, text, found, rest);
+    if (is_scalar(requirement->value) && !aspect)
+        return arena_format(
+            arena, "%s is %s, which is outside the support of %s: it must be %s%s", cell ? cell : left,
+            number_text(is_data(b, element) ? value_at(b, element, spot) : NAN).text, family, text, rest);
+    return arena_format(arena, "%s %s %s: %s must be %s, but %s%s", left,
+                        requirement->is_size ? "does not fit" : "is outside the support of", family, it, text,
+                        found, rest);
 }
 
 /* A wrong size is a slip in the model, wherever it stands. */
 static bool is_error(Binder *b, const Requirement *requirement)
 {
-    return is_about_size(requirement) ||
+    return requirement->is_size ||
            (b->at.requirements->is_strict && ir_equals(b->graph, b->at.mask.parameters, 1));
 }
 
@@ -130,7 +119,10 @@ static void require_part(Binder *b, const Requirement *requirement, Ref conditio
     if (is_data(b, condition) && !find_spot(b, fails, requirement->shape, &spot))
         return;
     if (is_data(b, condition) && is_error(b, requirement))
-        fail_requirement(b, requirement, condition, &spot);
+        fail(b, "%s", complaint(b, requirement, condition, &spot));
+    if (is_data(b, condition) && b->request->purpose == BIND_DIAGNOSE && !b->is_survey && !b->suspect)
+        b->suspect = arena_format(&b->lasting, "\nnote: on line %zu, %s", span_line(b->at.place),
+                                  complaint(b, requirement, condition, &spot));
     if (requirement->shape.rank)
         fails = ir_less(graph, constant(b, 0), reduce_all(b, WRITE_ADD, array(requirement->shape, fails)));
     if (b->at.mask.data != requirements->mask.data)
@@ -146,21 +138,38 @@ static void require_part(Binder *b, const Requirement *requirement, Ref conditio
 
 void require(Binder *b, Value condition, Value value, const char *name, const char *text)
 {
-    require_part(b, &(Requirement){condition.shape, value, text, name, NULL, NULL}, condition.element);
+    require_part(b, &(Requirement){condition.shape, value, text, name, NULL, false}, condition.element);
+}
+
+/* Reads the words for a value from how the prelude spells it, as `σ`, `sum(p)` or `size(Σ, 1)`. */
+static void name_value(Binder *b, Requirement *requirement, const Ast *shown)
+{
+    const Ast *argument = shown;
+    while (argument->kind != AST_NAME && argument->count)
+        argument = argument->items[0];
+    requirement->name = argument->name ? argument->name->text : "argument";
+    if (shown->kind == AST_NAME && strchr(requirement->name, '_')) {
+        char *words = arena_copy(&b->arena, requirement->name, strlen(requirement->name) + 1, 1);
+        for (char *gap = strchr(words, '_'); gap; gap = strchr(gap, '_'))
+            *gap = ' ';
+        requirement->aspect = b->at.requirements->kind == REQUIRE_ARGUMENTS ? NULL : words;
+    }
+    if (shown->kind != AST_CALL || shown->flags & AST_IS_OPERATOR)
+        return;
+    const char *function = shown->name->text;
+    bool is_extent = strcmp(function, "size") == 0 && shown->count == 2;
+    requirement->is_size = is_extent || strcmp(function, "length") == 0;
+    requirement->aspect = is_extent ? (shown->items[1]->number == 1 ? "number of rows" : "number of columns")
+                          : strcmp(function, "diag") == 0 ? "diagonal"
+                          : strcmp(function, "diff") == 0 ? "steps"
+                                                          : function;
 }
 
 Value builtin_require(Binder *b, const Call *call)
 {
-    const Ast *shown = call->ast->items[1], *argument = shown;
-    while (argument->kind != AST_NAME && argument->count)
-        argument = argument->items[0];
-    bool is_call = shown->kind == AST_CALL && !(shown->flags & AST_IS_OPERATOR);
-    Requirement requirement = {call->arguments[0].shape,
-                               call->arguments[1],
-                               call->arguments[2].text,
-                               argument->name ? argument->name->text : "argument",
-                               is_call ? shown->name->text : NULL,
-                               argument};
+    Requirement requirement = {
+        .shape = call->arguments[0].shape, .value = call->arguments[1], .text = call->arguments[2].text};
+    name_value(b, &requirement, call->ast->items[1]);
     require_part(b, &requirement, call->arguments[0].element);
     return (Value){0};
 }

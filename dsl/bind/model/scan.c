@@ -201,7 +201,7 @@ static void check_all_can_resolve(Binder *b)
                     "assigned\nhelp: a local needs no type; make an array with `zeros(n)`",
                     name->text);
         if (unknown->assignment || is_given(unknown) || unknown->declaration || unknown->starts_with_prior ||
-            is_builtin_value(b, name))
+            (is_builtin_value(b, name) && !unknown->prior))
             continue;
         first = first ? first : unknown;
         names = arena_format(&b->arena, "%s%s`%s`", names, count ? ", " : "", name->text);

@@ -51,7 +51,8 @@ static void check_support(Binder *b, Value distribution, Value x)
     b->at.requirements->subject = distribution;
     require_of_data(b, x, ir_not(b->graph, is_not_finite(b, x.element)), "x", "a finite number");
     /* A wrapper asks its parts, where that is right: a censored count may stop at 2.5. */
-    if (distribution.traits & TRAIT_DISCRETE && distribution.definition->count == 3)
+    bool is_wrapper = distribution.definition->count != 3 && distribution.items[0].kind != VALUE_LIST;
+    if (distribution.traits & TRAIT_DISCRETE && !is_wrapper)
         require(b, array(x.shape, ir_equal(b->graph, x.element, ir_unary(b->graph, IR_FLOOR, x.element))), x,
                 "x", "a whole number");
     call_method(b, distribution, "support", &x);
@@ -103,8 +104,26 @@ static Value score_cell(Binder *b, const Ref *positions, void *context)
                         NULL));
 }
 
+/* A tuple pairs off as it does on the left of a `~`. */
+static Value score_members(Binder *b, const Call *call)
+{
+    Value distribution = call->arguments[0], x = call->arguments[1];
+    if (distribution.kind == VALUE_TUPLE && distribution.count != x.count)
+        fail(b, "a tuple of %d cannot be paired off with a tuple of %d", distribution.count, x.count);
+    Ref total = constant(b, 0);
+    for (int i = 0; i < x.count; i++) {
+        Call member = *call;
+        member.arguments =
+            (Value[]){distribution.kind == VALUE_TUPLE ? distribution.items[i] : distribution, x.items[i]};
+        total = ir_add(b->graph, total, builtin_score(b, &member).element);
+    }
+    return scalar(total);
+}
+
 Value builtin_score(Binder *b, const Call *call)
 {
+    if (call->arguments[1].kind == VALUE_TUPLE && !call->is_dotted)
+        return score_members(b, call);
     Value outline = distribution_outline(
         b, call->arguments[0], arena_format(&b->arena, "the first argument of `%s`", call->name->text));
     Shape shape = observations_in(b, outline, call->arguments[1], call->ast->items[1], call->is_dotted);

@@ -58,12 +58,14 @@ const char *origin_note(Binder *b, Ref data, const Spot *spot)
 static void check_finite(Binder *b, Value terms, const char *what)
 {
     Spot spot;
-    if (!find_spot(b, is_not_finite(b, terms.element), terms.shape, &spot))
+    if (!find_spot(b, is_not_finite(b, terms.element), terms.shape, &spot)) {
+        b->suspect = NULL;
         return;
+    }
     int64_t cell = (int64_t)value_at(b, offset_of_cell(b, terms.shape, NULL), &spot);
     fail(b, "%s is %s%s%s%s%s", what, number_text(value_at(b, terms.element, &spot)).text,
          is_scalar(terms) ? "" : " at element ", cell_text(&b->arena, "", terms.shape, cell),
-         spot_text(b, &spot), origin_note(b, terms.element, &spot));
+         spot_text(b, &spot), b->suspect ? b->suspect : origin_note(b, terms.element, &spot));
 }
 
 static void add_terms(Binder *b, Value terms, const char *what)

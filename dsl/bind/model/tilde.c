@@ -210,7 +210,9 @@ static void offer_support(Binder *b, Unknown *unknown, const Ast *left, Value ri
     if (!unknown->missing || outline.event_rank > 0)
         return;
     observations_in(b, outline, whole, left, false);
-    fill_missing(b, unknown, right);
+    Value lower, upper;
+    support_bounds(b, right, &lower, &upper);
+    fill_missing(b, unknown, compound(b, VALUE_BOUNDS, (Value[]){lower, upper}, 2));
 }
 
 static void observe(Binder *b, const Ast *left, Value right)
