@@ -53,7 +53,7 @@ void add_cell_text(Text *text, const char *name, Shape shape, int64_t offset)
 {
     text_add(text, name);
     for (int axis = 0; axis < shape.rank; axis++) {
-        text_format(text, "%c%lld", axis ? ',' : '[', (long long)(offset % shape.extents[axis] + 1));
+        text_format(text, "%c%lld", axis ? ',' : '[', (long long)(offset % shape.extents[axis]) + 1);
         offset /= shape.extents[axis];
     }
     text_add(text, shape.rank ? "]" : "");

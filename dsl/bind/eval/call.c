@@ -156,8 +156,8 @@ static Value apply(Binder *b, const Call *call)
     if (definition && definition->kind == AST_DISTRIBUTION)
         return make_distribution(b, definition, call->arguments);
     if (definition) {
-        bool is_checked =
-            is_from_user(b, call) && !meaning.own.count && !names_distribution(b, call->ast->name);
+        bool is_checked = call->ast && is_from_user(b, call) && !meaning.own.count &&
+                          !names_distribution(b, call->ast->name);
         return invoke(b, definition, is_checked ? checked_arguments(b, call, definition) : call->arguments,
                       NULL);
     }

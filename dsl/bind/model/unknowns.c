@@ -244,11 +244,11 @@ static _Noreturn void fail_without_value(Binder *b, const Ast *ast)
         fail_at(b, ast->span,
                 "`%s` has no value yet\nhelp: start it first, as in `%s = 0` or `%s = zeros(n)`", name, name,
                 name);
-    if (unknown->starts_with_prior && b->at.in_model)
+    if (unknown->prior && b->at.in_model)
         fail_at(
             b, ast->span,
             "`%s` has no value here: its prior, on line %zu, has not been reached\nhelp: declare its type",
-            name, span_line(unknown->mention->span));
+            name, span_line(unknown->prior->span));
     const char *nearest = nearest_given_name(b, name);
     fail_at(b, ast->span, "`%s` has no value%s", name,
             nearest ? arena_format(&b->arena, "\nhelp: did you mean `%s`?", nearest) : "");
