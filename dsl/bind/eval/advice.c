@@ -150,10 +150,7 @@ static const struct {
     const char *name;
     int count;
     const char *ours;
-} count_habits[] = {{"Dirichlet", 2, "write `Dirichlet(fill(α, K))`"},
-                    {"LKJ", 2, "write `LKJ(η)` on a `CorrMatrix{K}`, or `LKJCholesky(K, η)`"},
-                    {"MvNormal", 1, "write `MvNormal(zeros(n), Σ)`"},
-                    {"MixtureModel", 1, "give the weights too, as in `MixtureModel([D₁, D₂], [0.5, 0.5])`"},
+} count_habits[] = {{"LKJ", 2, "write `LKJ(η)` on a `CorrMatrix{K}`, or `LKJCholesky(K, η)`"},
                     {"truncated", 2, "name the limit, as in `truncated(D, lower = 0)`"},
                     {"censored", 2, "name the limit, as in `censored(D, upper = c)`"},
                     {"logsumexp", 2, "write `logaddexp(a, b)` for two numbers, or `logsumexp(A, dims = d)`"},

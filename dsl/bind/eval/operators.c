@@ -113,12 +113,23 @@ static Value apply_plain(Binder *b, const Operator *sign, Value left, Value righ
          describe(b, left), describe(b, right), sign->name);
 }
 
+/* Where a dot changes nothing, it must not cost a covariance value its standing. */
+static Value apply_dotted(Binder *b, const Operator *sign, Value left, Value right)
+{
+    bool is_plain = sign->op == IR_ADD || sign->op == IR_SUB ? shapes_match(left.shape, right.shape)
+                    : sign->op == IR_MUL                     ? is_scalar(left) || is_scalar(right)
+                                         : sign->op == IR_DIV && !sign->swaps && is_scalar(right);
+    bool has_covariance = left.kind == VALUE_ARRAY && right.kind == VALUE_ARRAY &&
+                          (left.traits | right.traits) & TRAIT_COVARIANCE;
+    return (is_plain && has_covariance ? apply_plain : elementwise)(b, sign, left, right);
+}
+
 Value apply_operator(Binder *b, const char *name, bool is_dotted, const Value *operands, int count)
 {
     if (count == 1)
         return apply_unary(b, name, operands[0]);
     for (const Operator *sign = operators; sign < operators + sizeof operators / sizeof *operators; sign++)
         if (strcmp(sign->name, name) == 0)
-            return (is_dotted ? elementwise : apply_plain)(b, sign, operands[0], operands[1]);
+            return (is_dotted ? apply_dotted : apply_plain)(b, sign, operands[0], operands[1]);
     return call_prelude(b, name[0] == '%' ? "rem" : "div", operands, 2);
 }

@@ -60,6 +60,19 @@ static const char *shapes_note(Binder *b, Value distribution)
     return note;
 }
 
+/* As spot_text, but it names no element of the left side if the condition is the same for all of them. */
+static const char *place_text(Binder *b, Ref condition, const Spot *spot)
+{
+    int first_axis = b->at.first_axis;
+    bool varies = false;
+    for (int axis = first_axis; axis < b->at.end_axis; axis++)
+        varies |= b->axes[axis].is_cell && ir_axes(b->graph, condition) & (1U << axis);
+    b->at.first_axis = varies ? first_axis : b->at.end_axis;
+    const char *text = spot_text(b, spot);
+    b->at.first_axis = first_axis;
+    return text;
+}
+
 static const char *complaint(Binder *b, const Requirement *requirement, Ref condition, const Spot *spot)
 {
     Arena *arena = &b->arena;
@@ -75,12 +88,11 @@ static const char *complaint(Binder *b, const Requirement *requirement, Ref cond
         return arena_format(arena, "%s does not fit its type, %s: %s must be %s, but %s", left,
                             type_text(b, context->subject), it, text, found);
 
-    bool is_same_everywhere = !b->at.turns && (ir_is_constant(b->graph, condition) || requirement->is_size);
     const char *family = distribution_name(b, context->subject);
     const char *rest = requirement->is_size ? shapes_note(b, context->subject)
                        : cell               ? ""
                                             : origin_note(b, element, spot);
-    rest = cell || is_same_everywhere ? rest : arena_format(arena, "%s%s", spot_text(b, spot), rest);
+    rest = cell ? rest : arena_format(arena, "%s%s", place_text(b, condition, spot), rest);
     if (context->kind == REQUIRE_ARGUMENTS)
         return arena_format(arena, "%s%s's %s must be %s, but %s%s",
                             aspect ? arena_format(arena, "the %s of ", aspect) : "", family,

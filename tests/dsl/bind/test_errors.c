@@ -31,7 +31,7 @@ static const Example faults[] = {
     {"w ~ MvNormal(x, S)", DATA, "note: μ is a vector of 3, and Σ is a 2×2 matrix"},
     {"x ~ Normal(0, x .- 2)", DATA, "Normal's σ must be positive, but it is -1 (at element 1)"},
     {"x ~ Normal(log(2 .- x), 1)", DATA, "note: that comes from log(-1)"},
-    {"x ~ Categorical(x)", DATA, "the sum of Categorical's p must be 1, but it is 6"},
+    {"x ~ Categorical(x)", DATA, "the sum of Categorical's p must be 1, but it is 6\n"},
     {"w ~ Poisson(1)", DATA,
      "w[1] is 0.5, which is outside the support of Poisson: it must be a whole number"},
     {"w ~ MixtureModel(Poisson.(w), [0.5, 0.5])", DATA,

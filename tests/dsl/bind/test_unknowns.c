@@ -133,6 +133,16 @@ START_TEST(tuples_and_batches_score_as_their_members)
 }
 END_TEST
 
+START_TEST(dots_keep_a_covariance_value)
+{
+    Compiled compiled = compile(
+        "S = Symmetric([2 1; 1 2]); [1, 0] ~ Normal(zeros(2), 4 .* S ./ 2 .+ Diagonal([1, 1]))", NULL);
+    /* The covariance is [5 2; 2 5]. */
+    assert_near(density_at(compiled, &(double){0}, NULL), -2.5 / 21 - log(2 * M_PI * sqrt(21)), 1e-14);
+    compiled_free(compiled);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     TCase *tests = tcase_create("unknowns");
@@ -142,6 +152,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, the_instance_beats_constants_and_they_the_data);
     tcase_add_test(tests, a_batch_of_distributions_mixes_as_a_list);
     tcase_add_test(tests, tuples_and_batches_score_as_their_members);
+    tcase_add_test(tests, dots_keep_a_covariance_value);
     Suite *suite = suite_create("unknowns");
     suite_add_tcase(suite, tests);
     return suite;
