@@ -1,0 +1,130 @@
+/* What the generated code looks like, and which processors it is made for. */
+#include <string.h>
+
+#include "tests/support/model.h"
+#include "tests/support/sample_data.h"
+#include "tests/support/suite.h"
+
+static int count_of(const char *text, const char *part)
+{
+    int count = 0;
+    for (; (text = strstr(text, part)); text++)
+        count++;
+    return count;
+}
+
+static const char *const loops[] = {
+    "a ~ Normal(); b ~ Normal()\n"
+    "for i in 1:n; z[i] ~ BernoulliLogit(a + b * x[i]); end",
+    "a::RealVector{7}; b ~ Normal()\n"
+    "for i in 1:n; if y[i] > 0; k[i] ~ PoissonLog(a[h[i]] + b * sin(i)); end; end",
+    /* These two are bound turn by turn. */
+    "r ~ Normal(); level = r\n"
+    "for i in 1:n; level = tanh(r * level + x[i]); end\n"
+    "target += level",
+    "a ~ Normal()\n"
+    "for i in 1:n ÷ 8, j in 1:h[i]; target += cos(a * i / j); end"};
+
+static int llvm_lines(const char *model, int length)
+{
+    char *json = sample_data(length), *listing = explained(model, json, "llvm");
+    int lines = count_of(listing, "\n");
+    pmjit_text_free(json);
+    pmjit_text_free(listing);
+    return lines;
+}
+
+/* The lengths of the two kinds of tail, and so the code for them, may differ. */
+START_TEST(code_does_not_grow_with_the_data)
+{
+    int small = llvm_lines(loops[_i], 1000), large = llvm_lines(loops[_i], _i < 2 ? 300000 : 30000);
+    ck_assert_int_gt(small, 30);
+    ck_assert_int_lt(large, small + small / 4);
+}
+END_TEST
+
+static pmjit_options *options_with(const char *cpu, const char *width)
+{
+    pmjit_options *options = pmjit_options_new(NULL);
+    ck_assert(pmjit_options_set(options, "cpu", cpu, NULL));
+    ck_assert(!width || pmjit_options_set(options, "vector-width", width, NULL));
+    return options;
+}
+
+static const struct {
+    const char *cpu, *width, *multiply_add, *widest, *too_wide;
+} processors[] = {{"x86-64", NULL, "mulpd", "%xmm", "%ymm"},
+                  {"haswell", NULL, "vfmadd231pd", "%ymm", "%zmm"},
+                  {"haswell", "2", "vfmadd231pd", "%xmm", "%ymm"},
+                  {"znver4", NULL, "vfmadd231pd", "%zmm", "%tmm"},
+                  {"skylake-avx512", NULL, "vfmadd231pd", "%zmm", "%tmm"}};
+
+START_TEST(vectors_are_as_wide_as_the_processors)
+{
+    char *json = sample_data(200);
+    pmjit_data *data = pmjit_data_from_json(json, NULL);
+    pmjit_options *options = options_with(processors[_i].cpu, processors[_i].width);
+    char *assembly = pmjit_explain(loops[0], data, options, "asm", NULL);
+    ck_assert_ptr_nonnull(assembly);
+    const char *instruction = strstr(assembly, processors[_i].multiply_add);
+    ck_assert_ptr_nonnull(instruction);
+    ck_assert(strstr(instruction, processors[_i].widest) < strchr(instruction, '\n'));
+    ck_assert_ptr_null(strstr(assembly, processors[_i].too_wide));
+    pmjit_text_free(assembly);
+    pmjit_options_free(options);
+    pmjit_data_free(data);
+    pmjit_text_free(json);
+}
+END_TEST
+
+START_TEST(value_and_gradient_share_one_loop)
+{
+    char *json = sample_data(200), *listing = explained(loops[0], json, "llvm");
+    ck_assert_int_eq(count_of(listing, "\nrows"), 1);
+    pmjit_text_free(listing);
+    pmjit_text_free(json);
+}
+END_TEST
+
+START_TEST(code_for_a_better_processor_does_not_run)
+{
+    pmjit_error *error = NULL;
+    Target target = {"next year's", false, host_level() + 1, 8};
+    if (host_level() == LEVEL_AVX512) {
+        target.level = LEVEL_AVX512;
+        ck_assert(target_check_runs_here(&target, NULL));
+        return;
+    }
+    pmjit_options *options = options_with("native", "8");
+    ck_assert_ptr_null(pmjit_compile("a ~ Normal()", NULL, options, &error));
+    ck_assert_int_eq(pmjit_error_kind_of(error), PMJIT_ERROR_RUN);
+    ck_assert_ptr_nonnull(strstr(pmjit_error_message(error), "needs AVX-512"));
+    pmjit_error_free(error);
+    pmjit_options_free(options);
+}
+END_TEST
+
+START_TEST(a_width_must_fit_the_processor)
+{
+    pmjit_error *error = NULL;
+    pmjit_options *options = options_with("nehalem", "4");
+    ck_assert_ptr_null(pmjit_explain("a ~ Normal()", NULL, options, "asm", &error));
+    ck_assert_str_eq(pmjit_error_message(error), "error: nehalem has vectors of at most 2 doubles, not 4");
+    pmjit_error_free(error);
+    pmjit_options_free(options);
+}
+END_TEST
+
+Suite *test_suite(void)
+{
+    Suite *suite = suite_create("generated code");
+    TCase *tests = tcase_create("generated code");
+    tcase_add_loop_test(tests, code_does_not_grow_with_the_data, 0, sizeof loops / sizeof *loops);
+    tcase_add_loop_test(tests, vectors_are_as_wide_as_the_processors, 0,
+                        sizeof processors / sizeof *processors);
+    tcase_add_test(tests, value_and_gradient_share_one_loop);
+    tcase_add_test(tests, code_for_a_better_processor_does_not_run);
+    tcase_add_test(tests, a_width_must_fit_the_processor);
+    suite_add_tcase(suite, tests);
+    return suite;
+}
