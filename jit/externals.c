@@ -22,8 +22,12 @@
     X(ERF, erf, u10)         \
     X(ERFC, erfc, u15)
 
-/* SLEEF's sinh and cosh overflow from 709 on, where the results are still finite. */
-#define SCALAR_FUNCTIONS(X) X(SINH, sinh, none) X(COSH, cosh, none)
+/* SLEEF's sinh and cosh overflow from 709 on, where the results are still finite, and its fmod is
+ * undefined for large quotients. */
+#define SCALAR_FUNCTIONS(X) \
+    X(SINH, sinh, none)     \
+    X(COSH, cosh, none)     \
+    X(REM, fmod, none)
 
 enum { SCALAR, SSE2, AVX2_128, AVX2, AVX512, VARIANTS };
 

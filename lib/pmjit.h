@@ -135,7 +135,8 @@ PMJIT_API bool pmjit_hessian_vector(pmjit_workspace *workspace, const double *u,
 PMJIT_API bool pmjit_constrain(pmjit_workspace *workspace, const double *u, double *values,
                                double *log_jacobian, pmjit_error **error);
 
-/* The inverse. Reads only the parameters' values; one that breaks its type is an error that names it. */
+/* The inverse. Reads only the parameters' values; one that breaks its type is an error that names it.
+ * `u` is written even then, and is right for the parameters that do not depend on that one. */
 PMJIT_API bool pmjit_unconstrain(pmjit_workspace *workspace, const double *values, double *u,
                                  pmjit_error **error);
 

@@ -23,6 +23,7 @@ enum {
     X(MUL, "*", 2, 1, OP_COMMUTES | OP_KEEPS_WHOLE, (a) * (b))                                           \
     X(DIV, "/", 2, 6, 0, a / b)                                                                          \
     X(POW, "^", 2, 120, 0, pow(a, b))                                                                    \
+    X(REM, "rem", 2, 100, OP_CALLABLE, fmod(a, b))                                                       \
     X(NEG, "neg", 1, 0, OP_KEEPS_WHOLE, -a)                                                              \
     /* A product in which a first factor of 0 wins over Inf and NaN. */                                  \
     X(TIMES, "_times", 2, 2, OP_CALLABLE, a == 0 ? 0 : (a) * (b))                                        \

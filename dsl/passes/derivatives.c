@@ -31,6 +31,7 @@ static Ref partial(Graph *g, Ref y, Node node, int argument)
     case IR_POW:
         return argument ? ir_binary(g, IR_TIMES, y, ir_unary(g, IR_LOG, a))
                         : ir_binary(g, IR_TIMES, b, ir_binary(g, IR_POW, a, ir_shift(g, b, -1)));
+    case IR_REM: return argument ? ir_unary(g, IR_ROUND, ir_div(g, ir_sub(g, y, a), b)) : ir_constant(g, 1);
     case IR_ABS: return ir_sub(g, ir_less(g, zero, a), ir_less(g, a, zero));
     case IR_SQRT: return ir_div(g, ir_constant(g, 0.5), y);
     case IR_CBRT: return ir_div(g, ir_constant(g, 1.0 / 3), ir_mul(g, y, y));

@@ -46,6 +46,13 @@ Llvm lane_of(Emitter *e, Llvm vector, int lane)
                                  : LLVMBuildExtractElement(e->builder, vector, int_constant(e, lane, 1), "");
 }
 
+Llvm any_lane(Emitter *e, Llvm flags)
+{
+    Llvm bits =
+        LLVMBuildBitCast(e->builder, flags, LLVMIntTypeInContext(e->context, (unsigned)width_of(flags)), "");
+    return LLVMBuildIsNotNull(e->builder, bits, "");
+}
+
 /* Lanes from `first` on of `a` followed by `b`, where any past `last` repeat that one. */
 static Llvm shuffled(Emitter *e, Llvm a, Llvm b, int first, int count, int last)
 {

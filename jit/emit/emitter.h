@@ -46,6 +46,7 @@ Llvm real_constant(const Emitter *e, double value, int width);
 Llvm int_constant(const Emitter *e, int64_t value, int width);
 Llvm splat(Emitter *e, Llvm scalar, int width);
 Llvm lane_of(Emitter *e, Llvm vector, int lane);
+Llvm any_lane(Emitter *e, Llvm flags);
 
 /* `count` lanes from `first` on; those past the vector's end are 0. */
 Llvm some_lanes(Emitter *e, Llvm vector, int first, int count);
@@ -119,12 +120,16 @@ Llvm combined_lanes(Emitter *e, WriteKind kind, Llvm vector);
 
 /* Conditions are kept as LLVM's Booleans for as long as they are used as such. */
 Llvm as_real(Emitter *e, Llvm value);
+Llvm as_boolean(Emitter *e, Llvm value);
 
 /* a + b, as a fused multiply-add if either is a product. */
 Llvm fused_sum(Emitter *e, Llvm a, Llvm b);
 
 /* With `is_hot`, exp and log are written in line: a call would spill every vector register. */
 Llvm emit_primitive(Emitter *e, Ref ref, const Llvm arguments[3], bool is_hot);
+
+/* The same, but it may give 0 in the lanes where `needed` is false. NULL means all. */
+Llvm emit_where(Emitter *e, Llvm needed, Ref ref, const Llvm arguments[3], bool is_hot);
 Llvm call_library(Emitter *e, IrOp op, const Llvm *arguments);
 Llvm inline_exp(Emitter *e, Llvm x, bool is_never_positive);
 Llvm inline_log(Emitter *e, Llvm x, bool adds_one);

@@ -40,9 +40,8 @@ void log_sum_add(Emitter *e, LogSum logs, Ref node, Llvm factor)
             builder, is_out,
             LLVMBuildFCmp(builder, LLVMRealOLT, product, real_constant(e, 1 / LARGEST_PRODUCT, width), ""),
             "");
-    Llvm flags = LLVMBuildBitCast(builder, is_out, LLVMIntTypeInContext(e->context, (unsigned)width), "");
 
-    LLVMBasicBlockRef after = rare_guard_begin(e, LLVMBuildIsNotNull(builder, flags, ""));
+    LLVMBasicBlockRef after = rare_guard_begin(e, any_lane(e, is_out));
     LLVMBuildStore(builder, plus_log(e, plus_log(e, read_slot(e, logs.sum), before), factor), logs.sum);
     LLVMBuildStore(builder, real_constant(e, 1, width), logs.product);
     guard_end(e, after);

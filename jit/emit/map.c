@@ -2,6 +2,7 @@
  * segment, likewise; or for each vector of rows. Sums stay in vector registers until their cell changes. */
 #include <math.h>
 
+#include "dsl/plan/needs.h"
 #include "jit/emit/emitter.h"
 
 typedef enum { ONCE, EACH_SEGMENT, EACH_ROW } Frequency;
@@ -10,7 +11,9 @@ enum {
     FEWEST_HOT_ROWS = 24, /* for exp and log in line to be worth their compile time */
     CHEAP_BODY = 24,      /* a body that costs less is always copied for the last rows */
     HEAVY_BODY = 120,     /* one that costs more is never unrolled */
-    FEWEST_LONG_VECTORS = 32
+    FEWEST_LONG_VECTORS = 32,
+    SKIPPED_BY_SEGMENT = 20, /* the least cost worth a branch that is predicted */
+    SKIPPED_BY_ROW = 50      /* and one that may not be */
 };
 
 typedef struct {
@@ -39,6 +42,7 @@ struct MapCode {
     const Operation *map;
     Loops loops;
     Walk walk;
+    Needs needs;
     NodeCode *nodes;
     WriteCode *writes;
     LIST(Track) tracks;
@@ -214,6 +218,7 @@ MapCode *map_begin(Emitter *e, const Operation *map, const Loops *loops)
                       .is_hot = map->rows >= FEWEST_HOT_ROWS};
     code->nodes = ARENA_NEW(scratch, NodeCode, code->walk.count);
     code->writes = ARENA_NEW(scratch, WriteCode, map->writes.count);
+    code->needs = find_needs(&e->program->graph, scratch, &code->walk, map->writes.count);
     classify_nodes(e, code);
     for (int i = 0; i < map->writes.count; i++)
         code->writes[i].track = track_for(e, code, map->writes.items[i].to.index.pattern);
@@ -278,6 +283,25 @@ static void write_rows(Emitter *e, const MapCode *code, int index, Batch batch)
         LLVMBuildStore(e->builder, value, own->carried);
 }
 
+/* Where a costly node is needed: in every lane or none, or lane by lane. NULL if it is not worth asking. */
+static Llvm where_needed(Emitter *e, const MapCode *code, int position)
+{
+    int cost = ir_ops[ir_node(&e->program->graph, code->walk.nodes[position].ref).op].cost;
+    Llvm all[2] = {NULL, NULL}; /* the conditions on scalars, and those on rows */
+    for (int bit = 0; cost >= SKIPPED_BY_SEGMENT && bit < 2 * code->needs.count; bit++) {
+        const NodeCode *condition = &code->nodes[code->needs.conditions[bit / 2]];
+        bool by_row = condition->frequency == EACH_ROW;
+        if (!(code->needs.of_node[position] >> bit & 1) || (by_row && cost < SKIPPED_BY_ROW))
+            continue;
+        Llvm holds = as_boolean(e, by_row ? condition->vector : condition->scalar);
+        holds = bit % 2 ? LLVMBuildNot(e->builder, holds, "") : holds;
+        all[by_row] = all[by_row] ? LLVMBuildAnd(e->builder, all[by_row], holds, "") : holds;
+    }
+    if (all[0] && all[1])
+        return LLVMBuildAnd(e->builder, splat(e, all[0], code->width), all[1], "");
+    return all[0] ? all[0] : all[1];
+}
+
 static void emit_batch(Emitter *e, MapCode *code, Lanes lanes, Llvm first_row, Llvm done)
 {
     Batch batch = {lanes, done, index_sum(e, first_row, done)};
@@ -293,8 +317,9 @@ static void emit_batch(Emitter *e, MapCode *code, Lanes lanes, Llvm first_row, L
         Llvm arguments[3] = {0};
         for (int i = 0; i < at->arity; i++)
             arguments[i] = code->nodes[at->args[i]].vector;
-        own->vector = at->arity ? emit_primitive(e, at->ref, arguments, code->is_hot)
-                                : load_rows(e, code, ir_node(&e->program->graph, at->ref), own->track, batch);
+        own->vector = at->arity
+                          ? emit_where(e, where_needed(e, code, position), at->ref, arguments, code->is_hot)
+                          : load_rows(e, code, ir_node(&e->program->graph, at->ref), own->track, batch);
     }
     for (int i = 0; i < code->map->writes.count; i++)
         write_rows(e, code, i, batch);

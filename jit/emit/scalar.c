@@ -17,7 +17,7 @@ Llvm as_real(Emitter *e, Llvm value)
                              : value;
 }
 
-static Llvm as_boolean(Emitter *e, Llvm value)
+Llvm as_boolean(Emitter *e, Llvm value)
 {
     return is_boolean(value)
                ? value
@@ -161,4 +161,31 @@ Llvm emit_primitive(Emitter *e, Ref ref, const Llvm arguments[3], bool is_hot)
     case IR_SELECT: return LLVMBuildSelect(builder, a, b, x[2], "");
     default: return emit_function(e, node, x, is_hot);
     }
+}
+
+static Llvm emit_guarded(Emitter *e, Llvm condition, Ref ref, const Llvm arguments[3], bool is_hot)
+{
+    int width = width_of(arguments[0]);
+    Llvm result = new_slot(e, lanes_of(e->real, width));
+    LLVMBuildStore(e->builder, real_constant(e, 0, width), result);
+    LLVMBasicBlockRef after = guard_begin(e, any_lane(e, condition));
+    LLVMBuildStore(e->builder, emit_primitive(e, ref, arguments, is_hot), result);
+    guard_end(e, after);
+    return read_slot(e, result);
+}
+
+Llvm emit_where(Emitter *e, Llvm needed, Ref ref, const Llvm arguments[3], bool is_hot)
+{
+    if (!needed)
+        return emit_primitive(e, ref, arguments, is_hot);
+    if (ir_node(&e->program->graph, ref).op != IR_SPECIAL || width_of(needed) == 1)
+        return emit_guarded(e, needed, ref, arguments, is_hot);
+    /* A special function is called for each lane, so each can be skipped. */
+    Llvm results[MAX_LANES];
+    for (int lane = 0; lane < width_of(needed); lane++) {
+        Llvm own[] = {lane_of(e, arguments[0], lane), lane_of(e, arguments[1], lane),
+                      lane_of(e, arguments[2], lane)};
+        results[lane] = emit_guarded(e, lane_of(e, needed, lane), ref, own, is_hot);
+    }
+    return joined_lanes(e, results, width_of(needed));
 }

@@ -34,10 +34,10 @@ static int llvm_lines(const char *model, int length)
     return lines;
 }
 
-/* The lengths of the two kinds of tail, and so the code for them, may differ. */
+/* Whether a loop is unrolled, and how it ends, may still differ. */
 START_TEST(code_does_not_grow_with_the_data)
 {
-    int small = llvm_lines(loops[_i], 1000), large = llvm_lines(loops[_i], _i < 2 ? 300000 : 30000);
+    int small = llvm_lines(loops[_i], _i < 2 ? 1000 : 4000), large = llvm_lines(loops[_i], _i < 2 ? 300000 : 40000);
     ck_assert_int_gt(small, 30);
     ck_assert_int_lt(large, small + small / 4);
 }

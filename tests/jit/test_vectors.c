@@ -59,6 +59,11 @@ START_TEST(long_vectors)
     check_model(models[0], 259, widths[_i]);
     check_model(models[1], 1031, widths[_i]);
     check_model("a ~ Normal(); b ~ Normal(); z ~ BernoulliLogit(a + b * x)", 1029, widths[_i]);
+    /* Costly arms that are skipped by lane, by vector and by a condition that no row changes. */
+    check_model("a ~ Normal(); s ~ HalfNormal(1); y ~ truncated(Normal(a * x, s), -2, 1.6)\n"
+                "for i in 1:n; target += x[i] > a ? loggamma(x[i] - a) * erf(s * y[i]) : s > 9 ? exp(a * "
+                "y[i]) : atan(a * y[i]); end",
+                41, widths[_i]);
     check_model("a::RealVector{7}; v::RealVector{n}; target += sin.(a .* v')", 13, widths[_i]);
 }
 END_TEST

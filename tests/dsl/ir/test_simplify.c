@@ -23,6 +23,7 @@ static const struct {
              {"p = logistic.([a, -a]); [0, 1] ~ Bernoulli(p)", 900, -1800, -2},
              {"1 ~ Poisson(exp(a))", -900, -900, 1},
              {"2 ~ Categorical(softmax([a, 0, a]))", 900, -900 - M_LN2, -1},
+             {"target += mod(a, 3) + div(1, 0.1) + mod(-7, 3)", 1e17, 1 + 9 + 2, 1},
              {"target += exp(log(a))", -1, -INFINITY, 0},
              {"target += 0 * log(a)", -1, -INFINITY, 0},
              {"target += sqrt(a) - sqrt(a)", -1, -INFINITY, 0},

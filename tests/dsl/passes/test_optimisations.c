@@ -25,7 +25,7 @@ static const struct {
     {OPTIMISE_MERGE, "a::RealVector{3}; z ~ BernoulliLogit(a[g] .* w)", "240 rows", true},
     {OPTIMISE_HOIST, "a::RealVector{7}; target += sin.(erf.(a[h]) .* x)", "map of 7 rows", false},
     {OPTIMISE_HOIST, "r::UnitFloat; v = r\nfor i in 1:n; v = sin(v) + erf(r * x[i]); end; target += v",
-     "= sin(t5[row])\n        %2 = data", true},
+     "= erf(%9)\n        %11 = sin(", true},
     {OPTIMISE_THIN,
      "r::UnitFloat; v = fill(r, n); e = v\nfor i in 2:n; v[i] = r * e[i-1]; e[i] = sin(y[i] - v[i]); end; "
      "target += e",
