@@ -1,7 +1,7 @@
 /* A compiled model as a density to sample. It uses only the public interface of both. */
 #include "lib/base/error.h"
 #include "lib/base/memory.h"
-#include "lib/pmjit_sampling.h"
+#include "lib/pmjit.h"
 
 enum { MAX_RANK = 4 };
 

@@ -3,7 +3,7 @@
 #define SAMPLER_DENSITY_H
 
 #include "lib/draws/columns.h"
-#include "lib/pmjit_sampling.h"
+#include "lib/pmjit.h"
 
 struct pmjit_density {
     char *name;

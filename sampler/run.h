@@ -2,7 +2,7 @@
 #ifndef SAMPLER_RUN_H
 #define SAMPLER_RUN_H
 
-#include "lib/pmjit_sampling.h"
+#include "lib/pmjit.h"
 
 struct pmjit_run {
     size_t chains, first_chain, draws, threads;

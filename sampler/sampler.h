@@ -3,7 +3,7 @@
 #define SAMPLER_SAMPLER_H
 
 #include "lib/draws/stan_csv.h"
-#include "lib/pmjit_sampling.h"
+#include "lib/pmjit.h"
 
 struct pmjit_sampler {
     char *name;

@@ -2,7 +2,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include <pmjit_sampling.h>
+#include <pmjit.h>
 
 /* x ~ Normal(0, 1), and y ~ Normal(x + shift, 1). */
 static double log_density(void *context, const double *u, double *gradient)

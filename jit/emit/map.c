@@ -95,7 +95,8 @@ static int choose_width(const Emitter *e, const MapCode *code)
     bool is_streamed = true;
     FOR_EACH (track, code->tracks)
         is_streamed &= track->course.motion != MOTION_SCATTERED;
-    bool unrolls = is_streamed && code->cost < HEAVY_BODY &&
+    /* Where narrower vectors were asked for, twice their width would be one wider vector. */
+    bool unrolls = is_streamed && width >= widest_at_level(e->target->level) && code->cost < HEAVY_BODY &&
                    code->loops.length >= (code->cost < CHEAP_BODY ? 1 : 4) * FEWEST_LONG_VECTORS * width;
     return unrolls ? 2 * width : width;
 }

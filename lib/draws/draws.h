@@ -3,7 +3,7 @@
 #define LIB_DRAWS_DRAWS_H
 
 #include "lib/draws/columns.h"
-#include "lib/pmjit_sampling.h"
+#include "lib/pmjit.h"
 
 typedef struct {
     double *rows;

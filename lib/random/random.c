@@ -6,7 +6,7 @@
 
 #include "lib/base/error.h"
 #include "lib/base/memory.h"
-#include "lib/pmjit_sampling.h"
+#include "lib/pmjit.h"
 
 enum { BLOCK_WORDS = 4, BUFFER_WORDS = 64, LAYERS = 256 };
 

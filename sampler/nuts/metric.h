@@ -5,7 +5,7 @@
 #ifndef SAMPLER_NUTS_METRIC_H
 #define SAMPLER_NUTS_METRIC_H
 
-#include "lib/pmjit_sampling.h"
+#include "lib/pmjit.h"
 #include "sampler/lanes.h"
 
 typedef struct {

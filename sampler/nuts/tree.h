@@ -6,7 +6,7 @@
 #ifndef SAMPLER_NUTS_TREE_H
 #define SAMPLER_NUTS_TREE_H
 
-#include "lib/pmjit_sampling.h"
+#include "lib/pmjit.h"
 
 enum { TREE_DEPTH_LIMIT = 20, TREE_NO_SUM = -1 };
 

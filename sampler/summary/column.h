@@ -3,7 +3,7 @@
 #ifndef SAMPLER_SUMMARY_COLUMN_H
 #define SAMPLER_SUMMARY_COLUMN_H
 
-#include "lib/pmjit_sampling.h"
+#include "lib/pmjit.h"
 #include "sampler/summary/series.h"
 
 enum { FIGURE_COUNT = PMJIT_FIGURE_RHAT + 1, FEWEST_DRAWS = 4 };

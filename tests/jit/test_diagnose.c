@@ -1,6 +1,6 @@
 /* What is said of a point where the log density or its gradient is not finite. Each cell of the point is 0.5.
  */
-#include "lib/pmjit_sampling.h"
+#include "lib/pmjit.h"
 #include "tests/dsl/bind/binding.h"
 
 #define DATA "{\"x\": [0.25, 1, 2], \"k\": [1, 0, 2], \"y\": [10, null]}"

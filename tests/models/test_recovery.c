@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "lib/base/text.h"
-#include "lib/pmjit_sampling.h"
+#include "lib/pmjit.h"
 #include "tests/support/model.h"
 #include "tests/support/suite.h"
 

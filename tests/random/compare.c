@@ -6,7 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "lib/pmjit_sampling.h"
+#include "lib/pmjit.h"
 #include "tests/random/reference.h"
 #include "tests/support/model.h"
 

@@ -8,7 +8,7 @@
 
 #include "lib/base/memory.h"
 #include "lib/base/text.h"
-#include "lib/pmjit_sampling.h"
+#include "lib/pmjit.h"
 #include "tests/random/grammar.h"
 
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))

@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "lib/pmjit_sampling.h"
+#include "lib/pmjit.h"
 #include "tests/support/run.h"
 
 /* Normals with mean `mean` and sd `scale` × growth^i, where neighbours have the given correlation. */

@@ -2,7 +2,7 @@
 #ifndef TOOLS_CLI_PROGRESS_H
 #define TOOLS_CLI_PROGRESS_H
 
-#include "lib/pmjit_sampling.h"
+#include "lib/pmjit.h"
 
 /* Start from `ProgressBar bar = {0}`. */
 typedef struct {

@@ -2,7 +2,7 @@
 #ifndef TOOLS_CLI_SUMMARY_H
 #define TOOLS_CLI_SUMMARY_H
 
-#include "lib/pmjit_sampling.h"
+#include "lib/pmjit.h"
 #include "tools/cli/writer.h"
 
 /* Unless `is_whole`, a long table shows only the ends of each long variable, and its worst cells. */

@@ -1,7 +1,7 @@
 /* Random streams, against NumPy's Philox and against the distributions' own formulas. */
 #include <math.h>
 
-#include "lib/pmjit_sampling.h"
+#include "lib/pmjit.h"
 #include "tests/support/suite.h"
 
 /* numpy.random.Philox(key=[2026, 3], counter=2**256 - 1).random_raw(101) */
