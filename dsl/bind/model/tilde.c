@@ -127,6 +127,23 @@ static const char *origin_of_arguments(Binder *b, Value distribution, const Spot
     return note;
 }
 
+/* Finds a row where a summand of data alone is -Inf, so that no parameters can make up for it. */
+static bool find_impossible(Binder *b, Ref term, int depth, Spot *spot)
+{
+    enum { DEEPEST = 8 };
+    Graph *graph = b->graph;
+    Node node = ir_node(graph, term);
+    if (node.flags & NODE_DATA)
+        return find_spot(b, ir_equal(graph, term, constant(b, -INFINITY)), (Shape){0}, spot);
+    if (depth == DEEPEST)
+        return false;
+    if (node.op == IR_SELECT && ir_equals(graph, node.args[2], -INFINITY))
+        return find_impossible(b, node.args[1], depth + 1, spot);
+    return (node.op == IR_ADD || node.op == IR_SUB) &&
+           (find_impossible(b, node.args[0], depth + 1, spot) ||
+            (node.op == IR_ADD && find_impossible(b, node.args[1], depth + 1, spot)));
+}
+
 static void add_log_density(Binder *b, const Site *site, Value distribution, Value x)
 {
     if (!wants_terms(b))
@@ -141,6 +158,13 @@ static void add_log_density(Binder *b, const Site *site, Value distribution, Val
         fail(b, "the log density of %s at %s is %s%s%s", distribution_text(b, distribution, &spot), at,
              number_text(value_at(b, term, &spot)).text, cell ? "" : spot_text(b, &spot),
              origin_of_arguments(b, distribution, &spot));
+    }
+    if (is_scalar(x) && is_data(b, x.element) && ir_equals(b->graph, b->at.mask.parameters, 1) &&
+        find_impossible(b, term, 0, &spot)) {
+        const char *cell = cell_at(b, x.element, &spot);
+        fail(b, "%s is %s, where this %s has a density of 0 whatever the parameters are%s",
+             cell ? cell : quote(b, site->text), number_text(value_at(b, x.element, &spot)).text,
+             distribution.definition->name->text, cell ? "" : spot_text(b, &spot));
     }
     add_to_target(b, scalar(term));
 }
