@@ -60,13 +60,19 @@ static Ref stored_start(Binder *b, Value value, AxisSet along)
     return holds_anywhere(b, ir_not(graph, in_order), value.shape) ? 0 : ir_fetch(graph, node.tag, start);
 }
 
-/* A kernel runs whatever the mask, and NaN from a branch that is not taken would reach the gradient. */
+/* A kernel runs whatever the mask, and NaN from a branch that is not taken would reach the gradient. So an
+ * operand that no turn wants gives way to a harmless one. */
 static Value made_harmless(Binder *b, Value value)
 {
-    Ref parts[] = {b->at.mask.data, b->at.mask.parameters};
-    for (int i = 0; i < 2; i++)
-        if (!(ir_axes(b->graph, parts[i]) & ~loop_axes(b, value.element)))
-            value.element = ir_select(b->graph, parts[i], value.element, on_diagonal(b));
+    Graph *graph = b->graph;
+    Ref is_wanted = ir_and(graph, b->at.mask.data, b->at.mask.parameters);
+    AxisSet sharers = loop_axes(b, is_wanted) & ~loop_axes(b, value.element);
+    if (sharers)
+        is_wanted =
+            ir_less(graph, constant(b, 0), reduce_loops(b, WRITE_ADD, is_wanted, sharers, (Shape){0}));
+    if (!is_data(b, is_wanted) || holds_anywhere(b, ir_not(graph, is_wanted), (Shape){0}))
+        value.element = ir_select(graph, is_wanted, value.element,
+                                  value.shape.rank == 2 ? on_diagonal(b) : constant(b, 0));
     return value;
 }
 

@@ -73,6 +73,7 @@ typedef struct {
 
 typedef struct {
     bool is_taken;
+    bool goes_on; /* it is taken, and does not always return */
     Value value;
     LIST(Outcome) outcomes;
 } Arm;
@@ -100,6 +101,7 @@ static Arm bind_arm(Binder *b, Ref condition, const Ast *ast, bool wants_value)
     Scope scope = scope_begin(b);
     Arm arm = {.is_taken = narrow_mask(b, condition)};
     arm.value = bind_plainly(b, arm.is_taken ? ast : NULL, wants_value);
+    arm.goes_on = arm.is_taken && !has_returned(b);
     for (int i = scope.changes; i < b->trail.count; i++) {
         int index = b->trail.items[i].variable;
         if (index < scope.variables && !outcome_like(&arm, index, b->variables.items[index].name))
@@ -157,12 +159,15 @@ static void merge(Binder *b, Ref condition, int index, const Variable *then, con
 static void merge_arms(Binder *b, Ref condition, const Arm *arm, const Arm *other)
 {
     FOR_EACH (outcome, arm->outcomes) {
-        if (outcome->is_merged)
+        /* Nothing reads the named variables of an arm that has returned. */
+        bool is_named = outcome->after.name;
+        if (outcome->is_merged || (is_named && !arm->goes_on))
             continue;
         Outcome *twin = outcome_like(other, outcome->index, outcome->after.name);
         Variable unchanged = outcome->index >= 0 ? b->variables.items[outcome->index] : (Variable){0};
         const Variable *rival = twin ? &twin->after : outcome->index >= 0 ? &unchanged : NULL;
-        merge(b, condition, outcome->index, &outcome->after, other->is_taken ? rival : &outcome->after);
+        bool has_rival = is_named ? other->goes_on : other->is_taken;
+        merge(b, condition, outcome->index, &outcome->after, has_rival ? rival : &outcome->after);
         if (twin)
             twin->is_merged = true;
     }

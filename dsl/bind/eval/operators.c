@@ -73,22 +73,39 @@ static Value with_identity(Binder *b, const Operator *sign, Value left, Value ri
                           (Value[]){is_left ? identity : other, is_left ? other : identity}, 2);
 }
 
+static bool is_symmetric(Value value)
+{
+    return value.traits & TRAIT_COVARIANCE || has_traits(value, TRAIT_DIAGONAL);
+}
+
+static bool is_scaling(const Operator *sign, Value left, Value right)
+{
+    return sign->op == IR_MUL ? is_scalar(left) || is_scalar(right)
+                              : sign->op == IR_DIV && is_scalar(sign->swaps ? left : right);
+}
+
+/* With or without a dot, scaling keeps a matrix's structure, and a sum keeps what both sides have. */
+static Value keeping_structure(Binder *b, const Operator *sign, Value left, Value right)
+{
+    Value result = elementwise(b, sign, left, right);
+    unsigned either = left.traits | right.traits;
+    if (is_scaling(sign, left, right))
+        result.traits |= either & STRUCTURE;
+    if ((sign->op == IR_ADD || sign->op == IR_SUB) && shapes_match(left.shape, right.shape))
+        result.traits |= (left.traits & right.traits & TRAIT_DIAGONAL) |
+                         (is_symmetric(left) && is_symmetric(right) ? either & TRAIT_COVARIANCE : 0);
+    return result;
+}
+
 static Value add_or_subtract(Binder *b, const Operator *sign, Value left, Value right)
 {
-    if (is_scalar(left) || is_scalar(right))
-        return elementwise(b, sign, left, right);
     Shape both = left.shape;
-    if (!shapes_match(left.shape, right.shape))
+    if (!is_scalar(left) && !is_scalar(right) && !shapes_match(left.shape, right.shape))
         fail(b, "`%s` needs equal shapes, but is given %s and %s%s", sign->name, describe(b, left),
              describe(b, right),
              shape_broadcast(&both, right.shape) ? "\nhelp: put a dot before it, to stretch axes of length 1"
                                                  : "");
-    Value result = elementwise(b, sign, left, right);
-    result.traits |= left.traits & right.traits & TRAIT_DIAGONAL;
-    bool both_symmetric = (left.traits & TRAIT_COVARIANCE || has_traits(left, TRAIT_DIAGONAL)) &&
-                          (right.traits & TRAIT_COVARIANCE || has_traits(right, TRAIT_DIAGONAL));
-    result.traits |= both_symmetric ? (left.traits | right.traits) & TRAIT_COVARIANCE : 0;
-    return result;
+    return keeping_structure(b, sign, left, right);
 }
 
 static Value apply_plain(Binder *b, const Operator *sign, Value left, Value right)
@@ -99,12 +116,8 @@ static Value apply_plain(Binder *b, const Operator *sign, Value left, Value righ
         return elementwise(b, sign, left, right);
     if (sign->op == IR_ADD || sign->op == IR_SUB)
         return add_or_subtract(b, sign, left, right);
-    bool scales = sign->op == IR_MUL ? is_scalar(left) || is_scalar(right)
-                                     : sign->op == IR_DIV && is_scalar(sign->swaps ? left : right);
-    if (scales) {
-        Value result = elementwise(b, sign, left, right);
-        return with_traits(result, result.traits | ((left.traits | right.traits) & STRUCTURE));
-    }
+    if (is_scaling(sign, left, right))
+        return keeping_structure(b, sign, left, right);
     if (sign->op == IR_MUL)
         return matrix_times(b, left, right);
     if (sign->op == IR_DIV && sign->swaps)
@@ -113,23 +126,13 @@ static Value apply_plain(Binder *b, const Operator *sign, Value left, Value righ
          describe(b, left), describe(b, right), sign->name);
 }
 
-/* Where a dot changes nothing, it must not cost a covariance value its standing. */
-static Value apply_dotted(Binder *b, const Operator *sign, Value left, Value right)
-{
-    bool is_plain = sign->op == IR_ADD || sign->op == IR_SUB ? shapes_match(left.shape, right.shape)
-                    : sign->op == IR_MUL                     ? is_scalar(left) || is_scalar(right)
-                                         : sign->op == IR_DIV && !sign->swaps && is_scalar(right);
-    bool has_covariance = left.kind == VALUE_ARRAY && right.kind == VALUE_ARRAY &&
-                          (left.traits | right.traits) & TRAIT_COVARIANCE;
-    return (is_plain && has_covariance ? apply_plain : elementwise)(b, sign, left, right);
-}
-
 Value apply_operator(Binder *b, const char *name, bool is_dotted, const Value *operands, int count)
 {
     if (count == 1)
         return apply_unary(b, name, operands[0]);
     for (const Operator *sign = operators; sign < operators + sizeof operators / sizeof *operators; sign++)
         if (strcmp(sign->name, name) == 0)
-            return (is_dotted ? apply_dotted : apply_plain)(b, sign, operands[0], operands[1]);
+            return (is_dotted ? keeping_structure : apply_plain)(b, sign, operands[0], operands[1]);
+    common_shape(b, operands, 2, name); /* so that a mismatch is laid to this operator */
     return call_prelude(b, name[0] == '%' ? "rem" : "div", operands, 2);
 }
