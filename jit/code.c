@@ -48,7 +48,8 @@ static LLVMTargetMachineRef new_machine(const Target *target)
     char *features = target->is_host ? LLVMGetHostCPUFeatures() : NULL;
     LLVMTargetMachineRef machine = LLVMCreateTargetMachine(
         LLVMGetTargetFromName("x86-64"), TRIPLE, target->is_host ? target->cpu : level_name(target->level),
-        features ? features : "", LLVMCodeGenLevelLess, LLVMRelocPIC, LLVMCodeModelSmall);
+        features ? features : "", target->is_hasty ? LLVMCodeGenLevelNone : LLVMCodeGenLevelLess,
+        LLVMRelocPIC, LLVMCodeModelSmall);
     LLVMDisposeMessage(features);
     return machine;
 }

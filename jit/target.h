@@ -11,7 +11,8 @@ typedef struct {
     char cpu[48];
     bool is_host; /* if so, the code may use all its features, and otherwise only those of the level */
     int level;
-    int width; /* doubles in a vector */
+    int width;     /* doubles in a vector */
+    bool is_hasty; /* LLVM takes half the time and makes slow code, for tests of many models */
 } Target;
 
 int host_level(void);

@@ -246,6 +246,8 @@ void compare_model(RandomModel model, uint64_t seed, Tally *tally)
         t.variants[seed / 4 % WIDTHS].disabled = 1U << pmjit_random_bits(t.random) % OPTIMISATION_COUNT;
     for (int v = 0; v < WIDTHS; v++) {
         pmjit_error *error = NULL;
+        /* LLVM takes most of the time, and it is not what is tested. */
+        t.variants[v].is_hasty = seed % 11 != 0;
         if (!try_compile(&t.compiled[v], model.text, model.json, t.variants[v], &error))
             fail(&t, "at width %d, with the optimisations 0x%x off: %s", t.variants[v].width,
                  t.variants[v].disabled, pmjit_error_message(error));

@@ -139,6 +139,8 @@ const Production expression_grammar[] = {
             "log(@a) + `real`\nend",
         "function @p(@a, @b)\n`let a real``let b real`if `condition`\n@c = `real`\nif @b > `offset`\nreturn @c\nend\n"
             "elseif @a > @b + `offset`\nreturn `real`\nelse\n@c = @b\nend\nreturn @c * `mild`\nend",
+        "function @p(@a, @b)\n`let a real``let b real`if @a < 0.2 + `offset`\nif `condition`\nreturn @b\nelse\n"
+            "return `real`\nend\nelse\n@c = sqrt(@a)\nend\nfor @i in 1:#F\n@c = sin(@c) + @b / #F\nend\n@c\nend",
         "function @p(@a, @b)\nfor @i in 1:#K\n@a = @a / 2 + sin(@b * @i)\nif @a > 0.5 + `offset`\nreturn @a\nend\n"
             "end\n@b\nend")},
     {"pair", 0, IN_FUNCTIONS, RULES(

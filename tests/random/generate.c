@@ -270,8 +270,10 @@ static bool is_marked(const char *rule, const char *mark)
     return rule[0] == mark[0];
 }
 
-static bool allows(const char *rule, const Phrase *phrase)
+static bool allows(const char *rule, const Phrase *phrase, int rows)
 {
+    if (is_marked(rule, SWEEP))
+        return rows * phrase->sizes[0] <= MOST_CELLS;
     bool is_small = cells_of(phrase) > 0;
     for (int axis = 0; axis < phrase->rank; axis++)
         is_small &= phrase->sizes[axis] <= LARGEST_SQUARE;
@@ -288,7 +290,7 @@ typedef struct {
     Destination destination;
 } Menu;
 
-static void add_rules(Menu *menu, const Production *grammar, const Phrase *phrase)
+static void add_rules(Menu *menu, const Production *grammar, const Phrase *phrase, int rows)
 {
     for (const Production *production = grammar; production->kind; production++) {
         if (!is_kind(phrase, production->kind) ||
@@ -298,7 +300,7 @@ static void add_rules(Menu *menu, const Production *grammar, const Phrase *phras
         for (const char *const *rule = production->rules; *rule; rule++) {
             Choices *choices = is_marked(*rule, LEAF) ? &menu->leaves : &menu->others;
             assert(choices->count < MOST_RULES);
-            if (allows(*rule, phrase))
+            if (allows(*rule, phrase, rows))
                 choices->rules[choices->count++] = *rule;
         }
     }
@@ -325,9 +327,10 @@ static void fill_global(Generator *g, Place place, Phrase phrase, const Menu *me
     }
     Text definition = {0};
     Place apart = {&definition, is_function ? place.depth - 1 : -1, place.rows, g->locals.count, is_function};
-    /* The first rule needs no other parameter, so declarations come to an end. */
+    /* The first rule compiles quickly, and needs no other parameter, so declarations come to an end. */
+    bool is_plain = !is_function && (place.depth < 0 || chance(g, 0.5));
     Choices first = {{menu->others.rules[0]}, 1};
-    use_rule(g, apart, !is_function && place.depth < 0 ? &first : &menu->others, &phrase);
+    use_rule(g, apart, is_plain ? &first : &menu->others, &phrase);
     text_format(is_function ? &g->functions : &g->declarations, "%s\n", definition.bytes);
     text_discard(&definition);
     text_add(place.out, phrase.name);
@@ -398,8 +401,8 @@ static void fill(Generator *g, Place place, Phrase phrase)
             return;
         }
     Menu menu = {0};
-    add_rules(&menu, expression_grammar, &phrase);
-    add_rules(&menu, statement_grammar, &phrase);
+    add_rules(&menu, expression_grammar, &phrase, place.rows);
+    add_rules(&menu, statement_grammar, &phrase, place.rows);
     bool ends = !menu.others.count || (menu.leaves.count && (place.depth <= 0 || chance(g, 0.3)));
     if (fill_literal(g, place, &phrase) || ((ends || !menu.leaves.count) && fill_local(g, place, &phrase)))
         return;
@@ -434,9 +437,9 @@ RandomModel random_model(uint64_t seed)
     text_add(&g->functions, "");
     text_add(&g->declarations, "");
     Text body = {0}, whole = {0};
-    int features = 1 + chance(g, 0.3) + chance(g, 0.1);
+    int features = 1 + chance(g, 0.12) + chance(g, 0.03);
     for (int i = 0; i < features; i++) {
-        Place place = {.out = &body, .depth = 1 + below(g, features > 1 ? 2 : 3), .rows = 1};
+        Place place = {.out = &body, .depth = 1 + chance(g, 0.4) + chance(g, 0.15), .rows = 1};
         fill(g, place, (Phrase){.kind = "feature"});
         text_add(&body, "\n");
     }

@@ -85,11 +85,14 @@ const Production statement_grammar[] = {
         LEAF "`variable B`[`index B`:end] .-= `mild` / 4", LEAF "`variable`, `cell` = `mild`, `cell`",
         LEAF "target += `mild`", LEAF "`data T`[`index T`] ~ Normal(`cell`, 2)",
         "`step AB`\n`step AB`", "`step AB`\n`step AB`", "@t = `real`\n`let t real``step AB`",
-        "for @i in 1:#A\n`let i index A``step AB`\nend", "for @i in 1:#A\n`let i index A``step AB`\n`step AB`\nend",
+        SWEEP "for @i in 1:#A\n`let i index A``step AB`\nend",
+        SWEEP "for @i in 1:#A\n`let i index A``step AB`\n`step AB`\nend",
         "for @i in 1:#B\n`let i index B``step AB`\nend", "for @i in #B:-1:1\n`let i index B``step AB`\nend",
-        "for @i in 2:#A\n`let i index A``step AB`\nend", "for @i in `indices EA`\n`let i index A``step AB`\nend",
+        SWEEP "for @i in 2:#A\n`let i index A``step AB`\nend", "for @i in `indices EA`\n`let i index A``step AB`\nend",
         "for @i in 1:`index B`\n`let i index B``step AB`\nend",
-        "for @i in `index A` + 1:#A\n`let i index A``step AB`\nend",
+        SWEEP "for @i in `index A` + 1:#A\n`let i index A``step AB`\nend",
+        "@v = `start B`\n`let v variable B``step AB`\n`step AB`\n`variable` += sum(@v) / (4 * #B)",
+        "@t = `mild`\nif @t > 0.2 + `offset`\n@r = sqrt(@t)\n`let r real``variable` += @r / 4\n`step AB`\nend",
         "if `condition`\n`step AB`\nend", "if `condition`\n`step AB`\nelse\n`step AB`\nend",
         "if `condition`\n`step AB`\nelseif `condition`\n`step AB`\nend")},
     {"start", ANY_RANK, IN_PLACE, RULES("`parameter *`", "`data *`", "(0 * `data *`)")},
@@ -131,8 +134,28 @@ const Production statement_grammar[] = {
         "@f = log.(`simplex K`)\n@P = log.(`simplex_parameter KK`)\nfor @i in 1:#A\n`let i index A`"
             "@f = [logsumexp(@f + @P[@j, :]) for @j in 1:#K] + logpdf.(Normal(`mild K`, 1), `data A`[@i])\nend\n"
             "target += logsumexp(@f)",
+        "@n = 0\nfor @i in 1:#A\n`let i index A`@c = `counts A`[@i]\n"
+            "target += sum(`parameter F`[mod.(@n + 1:@n + @c, #F) .+ 1]) * `real`\n@n += @c\nend",
+        "@x, @n = zeros(#A), 0\nfor @i in 1:#A\n`let i index A`if `flags A`[@i]\n@n += 1\n@x[@n] = `real`\nend\n"
+            "`end`end\ntarget += @x[1:@n] .* `data A`[1:@n]",
+        "@x = [`real`]\nfor @i in 1:min(#A, 12)\n`let i index A`@x = [@x; tanh(@x[end]) * `mild`]\nend\n"
+            "@x ~ Normal(1, 2)",
+        "@t = (`real`, `real K`)\nfor @i in 1:min(#A, 9)\n`let i index A`"
+            "@t = (sin(sum(@t[2])) / 2, @t[1] * `mild K`)\nend\ntarget += @t[1] * @t[2]",
+        "@b = `mild`\nfor @i in 1:#A\n`let i index A`@t = `real` + @i * `offset` / 99\nif @t > @b\n@b = @t\nend\n"
+            "`end`end\ntarget += @b",
         "@m = zeros(#K)\n@P = `definite K`\nfor @i in 1:#A\n@S = @P + `positive_parameter` * I\n@y = `data KA`[:, @i]\n"
             "@y ~ MvNormal(@m, @S)\n@m += @P * (@S \\ (@y - @m))\n@P = inv(inv(@P) + I) + 0.3I\nend")},
+
+    /* Where the branch is not taken, all that is computed in it is NaN. */
+    {"spoilt", 0, IN_PLACE, RULES("`observation F`", "`loop F`", "target += `real`", "target += `real Q`")},
+    {"guarded", 0, IN_PLACE, RULES(
+        "@t = `mild`\nif @t > 0.2 + `offset`\n@r = sqrt(@t)\n@v = @r * `parameter F`\n@M = @r * `parameter QQ`\n"
+            "`let r real``let v real F``let M real QQ``let r positive``spoilt`\nend",
+        "@t = `mild`\nif @t > 0.2 + `offset`\n@S = sqrt(@t) * `definite Q`\n"
+            "target += logdet(@S) + sum(@S \\ `real Q`) + sum(cholesky(@S) * `real QK`)\nend",
+        "@t = `mild`\nfor @i in 1:#K\nif @t > 0.2 + @i * `offset`\n"
+            "target += sum((sqrt(@t) * `regular Q`) \\ (log(@t) * `real Q`))\nend\nend")},
 
     {"feature", 0, IN_PLACE, RULES(
         "`observation`", "`observation N`", "`observation N`", "`observation E`", "`observation Q`",
@@ -144,6 +167,9 @@ const Production statement_grammar[] = {
         "@x = `real F`\n@x[`indices EF`] = `real E`\n`let x real F`target += @x .* `real F`",
         "@X = `real FG`\n@X[`indices KF`, :] += `real KG`\n@X[`flags F`, `index G`] .= `real`\n@X ~ Normal(`data FG`, 2)",
         "if `condition`\n@x = `real F`\n`observation F`\nelse\n@x = `real F`\nend\n@x ~ `real_family F`",
+        "for @i in 1:#K\n`let i index K``loop F`\nend", "for @i in 1:#F\n`let i index F``loop K`\nend",
+        "for @i in 1:#K\n`let i index K``program FG`\nend", "if `condition`\n`program FK`\nend",
+        "`guarded`", "`guarded`", "for @i in 1:#F\n`let i index F``guarded`\nend",
         "`gappy N` ~ `real_family N`", "`gappy FK` ~ Normal(`real FK`, `positive`)",
         "`gappy_counts N` ~ `count_family N`", "`gappy_positive F` ~ Gamma(`scale F`, `positive`)",
         "for @i in 1:#F\n`let i index F``gappy F`[@i] ~ Normal(`real`, `positive`)\nend",

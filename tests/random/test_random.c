@@ -13,7 +13,7 @@
 #include "tests/random/compare.h"
 #include "tests/support/suite.h"
 
-enum { QUICK_BATCH = 30, SECONDS_FOR_A_MODEL = 120 };
+enum { QUICK_BATCH = 120, SECONDS_FOR_A_MODEL = 120 };
 
 /* It is shared with the process that runs the models, so that a crash leaves its seed behind. */
 typedef struct {
