@@ -118,6 +118,29 @@ static Object kronecker(Arena *arena, Object a, Object b)
     return result;
 }
 
+static Object covariance_over_time(Arena *arena, Object decays, Object loadings, Object times)
+{
+    int length = times.sizes[0], size = length * loadings.sizes[0];
+    Object result = new_matrix(arena, size, size);
+    for (int i = 0; i < size; i++)
+        for (int j = 0; j < size; j++)
+            for (int m = 0; m < decays.sizes[0]; m++)
+                *matrix_cell(result, i, j) +=
+                    *matrix_cell(loadings, i / length, m) * *matrix_cell(loadings, j / length, m) *
+                    powl(decays.cells[m], fabsl(times.cells[i % length] - times.cells[j % length]));
+    return result;
+}
+
+static Object expected_over_time(Arena *arena, const Object *arguments)
+{
+    const Real *time = arguments[0].cells, *gain = arguments[1].cells, *rate = arguments[2].cells;
+    Object result = new_matrix(arena, arguments[0].sizes[0], arguments[1].sizes[0]);
+    for (int i = 0; i < result.sizes[0]; i++)
+        for (int k = 0; k < result.sizes[1]; k++)
+            *matrix_cell(result, i, k) = arguments[3].cells[k] + gain[k] * (1 - expl(-rate[k] * time[i]));
+    return result;
+}
+
 Object apply_algebra(Arena *arena, const char *name, const Object *arguments)
 {
     Object a = arguments[0];
@@ -131,6 +154,9 @@ Object apply_algebra(Arena *arena, const char *name, const Object *arguments)
     CASE("diag", diagonal_of(arena, a));
     CASE("tr", apply_function(arena, "sum", false, (Object[]){diagonal_of(arena, a)}, 1, 0));
     CASE("LowerTriangular", lower_triangle(arena, a));
+    CASE("CovarianceMatrix", covariance_over_time(arena, a, arguments[1], arguments[2]));
+    CASE("ITPExpectedValue", expected_over_time(arena, arguments));
+    a.is_covariance = true;
     CASE("Symmetric", a);
     CASE("kron", kronecker(arena, a, arguments[1]));
     return (Object){0};

@@ -80,6 +80,7 @@ static Real log_density(const char *name, Real x, const Real *arguments)
     CASE("Weibull", logl(a / b) + (a - 1) * logl(x / b) - powl(x / b, a));
     CASE("Pareto", x < b ? -INFINITY : logl(a / x) + a * logl(b / x));
     CASE("Beta", (a - 1) * logl(x) + (b - 1) * log1pl(-x) - log_beta(a, b));
+    CASE("Flat", 0);
     CASE("Uniform", -logl(b - a));
     return log_mass(name, x, a, b, c);
 }
@@ -241,6 +242,7 @@ static Real log_matrix_density(Arena *arena, Object distribution, Object x)
     const char *name = distribution.family;
     const Object *items = distribution.items;
     CASE("LKJ", log_lkj(arena, x, items[0].cells[0]));
+    CASE("LKJCholesky", log_lkj(arena, x, items[1].cells[0]));
     CASE("Wishart", log_wishart(arena, x, items[0].cells[0], items[1]));
     Object inverse = apply_algebra(arena, "inv", &x), scale = apply_algebra(arena, "inv", &items[1]);
     return log_wishart(arena, inverse, items[0].cells[0], scale) -
@@ -250,7 +252,7 @@ static Real log_matrix_density(Arena *arena, Object distribution, Object x)
 Object score(Arena *arena, const char *what, Object distribution, Object x)
 {
     const char *name = distribution.family;
-    if (strstr(name, "Wishart") || same_text(name, "LKJ"))
+    if (strstr(name, "Wishart") || strstr(name, "LKJ"))
         return new_scalar(arena, log_matrix_density(arena, distribution, x));
     if (strncmp(name, "Mv", 2) == 0 || same_text(name, "Dirichlet") || same_text(name, "Multinomial")) {
         Object scores = new_vector(arena, x.sizes[1]);

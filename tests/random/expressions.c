@@ -17,7 +17,8 @@ const Production expression_grammar[] = {
         "clamp(`real *`, -0.5 + `offset`, 0.5 + `offset`)", "(sign(`real *` .+ `offset`) .* `real *`)",
         "floor(`real *` .+ `offset`)", "ceil(`real *` .+ `offset`)", "round(`real *` .+ `offset`)",
         "mod(`real *` .+ `offset`, 1.5)", "ifelse.(`condition *`, `real *`, `real *`)",
-        "(`condition *` .* `real *`)", "`function`.(`real *`, `real`)", "`function`.(`data *`, `real *`)")},
+        "(@. `parameter *` * tanh(`data *`) + `parameter`)", "(`condition *` .* `real *`)",
+        "`function`.(`real *`, `real`)", "`function`.(`data *`, `real *`)")},
     {"real", 0, IN_PLACE, RULES(
         LEAF "`number`", LEAF "`parameter T`[`index T`]", LEAF "`parameter T`[`index T`]",
         LEAF "`data T`[`index T`]", LEAF "`parameter TK`[`index T`, `index K`]",
@@ -50,6 +51,8 @@ const Production expression_grammar[] = {
         "vec(maximum(`parameter AF`, dims = 2))", "vec(var([`real FA`; `real 1A`], dims = 1))",
         "(cumsum(`real A`) / (1 + #A))", "diff([`real`; `real A`])", "reverse(`real A`)", "`real A`[end:-1:1]",
         "[`real F`; `real A`][#F + 1:end]", "vcat(`real A`, `real A`)[1:2:end]", "`map A`(`real A`, `real`)",
+        "HierarchicalCentering(`real A`, `real`, `positive A`)", "(ones(size(`data A`, 1)) - `real A`)",
+        "HierarchicalCentering([`real K`; `real A`], `real 2`, `positive`, Domains(#K, #A))[#K + 1:end]",
         "atan.(logpdf.(`real_family A`, `real A`))", FULL "[`real A`[2:end]; `real`]", FULL "`simplex A`",
         SMALL "(`ordered A` / #A)", SMALL "diag(`real AA`)", SMALL "(`definite A` \\ `real A`)",
         SMALL "(`regular A` \\ `real A`)", SMALL "(`factor A` \\ `real A`)", SMALL "(`factor A`' \\ `real A`)",
@@ -61,6 +64,7 @@ const Production expression_grammar[] = {
         "`real FG`[`indices AF`, `indices BG`]", "`real AF`[:, `indices BF`]", "reshape(`real BA`, #A, #B)",
         "[`real AB` `real A`][:, 2:end]", "vcat(`real 1B`, `real AB`)[1:#A, :]", "`real AKB`[:, `index K`, :]",
         "(sum(`real ABK`, dims = 3)[:, :, 1] / #K)", "kron(`real A1`, `real 1B`)",
+        "hcat(`real AB`, `real AK`)[:, 1:#B]", "ITPExpectedValue(`unit_data A`, `real B`, `positive B`, `real B`)",
         "kron(`real AB`, `mild 22`)[1:2:end, 2:2:end]", FULL "(Diagonal(`real A`) * `real AB`)",
         SMALL "(`definite A` \\ `real AB`)", SMALL "(`regular A` \\ `real AB`)", SMALL "(`factor A` \\ `real AB`)",
         SMALL "(`factor A` * `real AB` / #A)", SMALL "(`real AB` * `factor B`' / #B)",
@@ -103,7 +107,7 @@ const Production expression_grammar[] = {
         "(Diagonal(`positive A`) * LowerTriangular(`correlation_factor A` + I))")},
 
     {"parameter", 0, IN_DECLARATIONS, RULES(
-        "@p::RealFloat", "@p ~ Normal(0, 2)", "@p ~ `real_family`", "@p ~ Uniform(-1, `positive`)",
+        "@p::RealFloat", "@p ~ Normal(0, 2)", "@p ~ `real_family`", "@p ~ Uniform(-1, `positive`)", "@p ~ Flat()",
         "@p::RealFloat{Bounds(-1, `positive`)}", "@p::RealFloat{Bounds(-Inf, 1)}",
         "@p ~ truncated(Normal(`mild`, 1), lower = -1)")},
     {"parameter", 1, IN_DECLARATIONS, RULES(
@@ -130,7 +134,7 @@ const Production expression_grammar[] = {
     {"simplex_parameter", 2, IN_DECLARATIONS, RULES("@p::Simplex{#A,#B}")},
     {"covariance", 1, IN_DECLARATIONS, RULES("@p::CovMatrix{#A}")},
     {"correlation", 1, IN_DECLARATIONS, RULES("@p::CorrMatrix{#A}")},
-    {"correlation_factor", 1, IN_DECLARATIONS, RULES("@p::LKJCorrCholesky{#A}")},
+    {"correlation_factor", 1, IN_DECLARATIONS, RULES("@p::LKJCorrCholesky{#A}", "@p ~ LKJCholesky(#A, `positive`)")},
 
     {"function", 0, IN_FUNCTIONS, RULES(
         "@p(@a, @b) = `let a real``let b real`@a * `mild` + `real`",

@@ -243,7 +243,7 @@ static void follow_rule(Generator *g, Place place, const char *rule, Use *use)
     int locals = g->locals.count;
     for (const char *at = rule; *at; at++) {
         Place here = inside_loops(g, place, locals);
-        if (*at == '@') {
+        if (*at == '@' && isalpha(at[1])) {
             text_format(place.out, "%c%d", *++at, use->serial);
         } else if (*at == '#') {
             text_format(place.out, "%d", size_named(g, here, use, *++at));

@@ -142,6 +142,7 @@ static Real of_several(const char *name, Real x, Real y, Real z)
     CASE("logaddexp", logl(expl(x) + expl(y)));
     CASE("xlogy", x * logl(y));
     CASE("logbeta", lgammal(x) + lgammal(y) - lgammal(x + y));
+    CASE("HierarchicalCentering", y + z * x);
     CASE("clamp", fminl(fmaxl(x, y), z));
     CASE("ifelse", x ? y : z);
     assert(!"a function of several numbers that the reference knows");
@@ -247,6 +248,16 @@ static Object refilled(Object array, Object source)
     return array;
 }
 
+/* Repeats each value for the members of its group. */
+static Object by_group(Arena *arena, Object values, Object groups)
+{
+    Object result = new_vector(arena, (int)reduced("sum", groups.cells, groups.sizes[0], 1));
+    for (int group = 0, cell = 0; group < groups.sizes[0]; group++)
+        for (int member = 0; member < groups.cells[group]; member++)
+            result.cells[cell++] = values.cells[group];
+    return result;
+}
+
 static Object with_identity(Arena *arena, const char *name, Object left, Object right)
 {
     if (name[0] == '*')
@@ -271,6 +282,13 @@ Object apply_function(Arena *arena, const char *name, bool is_dotted, const Obje
     if (IS_AMONG(name, "fill", "reshape"))
         return refilled(shaped(arena, arguments + 1, count - 1), first);
     CASE("zeros", shaped(arena, arguments, count));
+    CASE("ones", refilled(shaped(arena, arguments, count), new_scalar(arena, 1)));
+    CASE("size", new_scalar(arena, first.sizes[(int)last.cells[0] - 1]));
+    CASE("hcat", joined(arena, arguments, count, 1));
+    CASE("Domains", joined(arena, arguments, count, 0));
+    if (same_text(name, "HierarchicalCentering") && count == 4)
+        return elementwise(arena, name, (Object[]){first, by_group(arena, arguments[1], last), arguments[2]},
+                           3);
     CASE("length", new_scalar(arena, cell_count(first)));
     CASE("vcat", joined(arena, arguments, count, 0));
     CASE("dot", reduction(arena, "sum", elementwise(arena, "*", arguments, 2), 0));

@@ -18,7 +18,7 @@ struct Object {
     ObjectKind kind;
     int rank, sizes[AXES]; /* 1 beyond the rank */
     Real *cells;
-    bool is_bool, is_row;
+    bool is_bool, is_row, is_covariance;
     const char *family;
     const Object *items; /* of a list or a tuple, or a distribution's arguments */
     int count;

@@ -104,9 +104,12 @@ static Object evaluate_index(Machine *m, const Ast *ast)
     Object base = evaluate(m, ast->items[0]);
     if (base.kind == OBJECT_LIST)
         return base.items[(int)evaluate(m, ast->items[1]).cells[0] - 1];
-    Object result = selected(m, ast, base);
+    /* One mask selects the rows and the columns of a covariance value. */
+    Ast twice = {.count = 3, .items = (const Ast *[]){ast->items[0], ast->items[1], ast->items[1]}};
+    Object result = selected(m, base.is_covariance ? &twice : ast, base);
     for (int cell = 0; cell < cell_count(result); cell++)
         result.cells[cell] = base.cells[(int)result.cells[cell]];
+    result.is_covariance = base.is_covariance;
     result.is_bool = base.is_bool;
     return result;
 }
@@ -170,7 +173,9 @@ static Object with_ends(Machine *m, const Ast *ast, const Object *arguments)
 static bool names_family(const char *name)
 {
     return same_text(name, "lsgg") || same_text(name, "filldist") ||
-           (isupper(name[0]) && !strstr("Diagonal LowerTriangular Symmetric", name));
+           (isupper(name[0]) && !strstr("Diagonal LowerTriangular Symmetric Domains HierarchicalCentering "
+                                        "ITPExpectedValue CovarianceMatrix",
+                                        name));
 }
 
 static Object evaluate_call(Machine *m, const Ast *ast)
@@ -184,6 +189,8 @@ static Object evaluate_call(Machine *m, const Ast *ast)
                              : invoke(m, *function, arguments);
     if (same_text(name, "truncated") || same_text(name, "censored"))
         return with_ends(m, ast, arguments);
+    if (same_text(name, "Normal") && ast->count == 2 && arguments[1].is_covariance)
+        name = "MvNormal";
     if (names_family(name))
         return (Object){.kind = OBJECT_DISTRIBUTION, .family = name, .items = arguments, .count = ast->count};
     if (same_text(name, "logpdf") || same_text(name, "logcdf") || same_text(name, "logccdf"))

@@ -64,6 +64,8 @@ const Production statement_grammar[] = {
         SMALL "`data A` ~ MvNormal(`real A`, Diagonal(`positive A`))",
         SMALL "`data AK` ~ MvStudentT(2 + `positive`, `real A`, `definite A`)",
         SMALL "`simplex A` ~ Dirichlet(`positive A`)", SMALL "@c = `counts A`\n@c ~ Multinomial(sum(@c), `simplex A`)",
+        SMALL "@m = [true; `flags A`[2:end]]\n`data A`[@m] ~ Normal(`real A`[@m], Symmetric(`definite A`)[@m])",
+        SMALL "`data A` ~ Normal(`real A`, Symmetric(CovarianceMatrix(`unit K`, `mild 1K`, `data A`) + I))",
         SMALL "`definite A` ~ Wishart(#A + `positive`, `definite A`)",
         SMALL "`definite A` ~ InverseWishart(#A + `positive`, `definite A`)")},
 
