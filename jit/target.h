@@ -7,12 +7,24 @@
 /* The x86-64 levels: 1 has SSE2, 2 SSE4.2, 3 AVX2 with FMA, and 4 AVX-512. */
 enum { LEVEL_SSE2 = 1, LEVEL_SSE4, LEVEL_AVX2, LEVEL_AVX512 };
 
+typedef enum { UNROLL_BY_RULE, UNROLL_NEVER, UNROLL_ALWAYS } Unrolling;
+
+/* Choices that give the same answers up to rounding, and whose best setting depends on the processor.
+ * Zeros are the defaults. */
+typedef struct {
+    Unrolling unrolling;
+    bool calls_sleef; /* for exp and log too, which are otherwise written in line */
+    bool gathers;     /* with the gather instruction, instead of a load for each lane */
+    int blas_from;    /* the shortest side of a product that goes to OpenBLAS */
+} Tuning;
+
 typedef struct {
     char cpu[48];
     bool is_host; /* if so, the code may use all its features, and otherwise only those of the level */
     int level;
     int width;     /* doubles in a vector */
     bool is_hasty; /* LLVM takes half the time and makes slow code, for tests of many models */
+    Tuning tuning;
 } Target;
 
 int host_level(void);

@@ -34,17 +34,18 @@ Llvm load_constant(Emitter *e, LLVMTypeRef type, Llvm address)
     return load;
 }
 
-Llvm listed_offset(Emitter *e, int32_t pattern, int32_t count, Llvm position)
+Llvm listed_offsets(Emitter *e, int32_t pattern, int32_t count, Llvm position, int width)
 {
     Llvm address = LLVMBuildGEP2(e->builder, e->int32, datum_address(e, DATUM_PATTERN, pattern, count),
                                  &position, 1, "");
-    return LLVMBuildSExt(e->builder, load_constant(e, e->int32, address), e->int64, "");
+    return LLVMBuildSExt(e->builder, load_constant(e, lanes_of(e->int32, width), address),
+                         lanes_of(e->int64, width), "");
 }
 
 Llvm index_value(Emitter *e, Index index, Llvm position)
 {
     Pattern pattern = e->program->patterns.items[index.pattern];
-    Llvm offset = pattern.rows          ? listed_offset(e, index.pattern, pattern.rows, position)
+    Llvm offset = pattern.rows          ? listed_offsets(e, index.pattern, pattern.rows, position, 1)
                   : pattern.stride == 0 ? int_constant(e, 0, 1)
                   : pattern.stride == 1
                       ? position

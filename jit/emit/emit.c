@@ -127,7 +127,10 @@ static void begin_function(Emitter *e)
     add_attribute(e, e->function, LLVMAttributeFunctionIndex, "nounwind", 0);
     for (int i = 1; i <= ARGUMENTS; i++)
         add_attribute(e, e->function, i, "noalias", 0);
-    add_text_attribute(e, "tune-cpu", e->target->cpu);
+    /* LLVM only uses the gather instruction when it tunes for a processor where it thinks that fast. */
+    add_text_attribute(e, "tune-cpu",
+                       e->target->tuning.gathers && e->target->level == LEVEL_AVX2 ? "skylake"
+                                                                                   : e->target->cpu);
     /* Without these LLVM splits 512-bit vectors in two, and passes them to SLEEF in the wrong registers. */
     const char *bits = e->target->width == 8 ? "512" : "256";
     add_text_attribute(e, "min-legal-vector-width", bits);

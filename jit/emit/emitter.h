@@ -83,7 +83,9 @@ void guard_end(Emitter *e, LLVMBasicBlockRef after);
 
 Llvm datum_address(Emitter *e, DatumKind kind, int32_t id, int32_t count);
 Llvm load_constant(Emitter *e, LLVMTypeRef type, Llvm address);
-Llvm listed_offset(Emitter *e, int32_t pattern, int32_t count, Llvm position); /* from a table, always */
+
+/* `width` of a pattern's `count` offsets, from `position` on; always from a table. */
+Llvm listed_offsets(Emitter *e, int32_t pattern, int32_t count, Llvm position, int width);
 Llvm index_value(Emitter *e, Index index, Llvm position);
 Llvm index_sum(Emitter *e, Llvm a, Llvm b);
 
@@ -110,6 +112,7 @@ Llvm only_rows(Emitter *e, Lanes lanes, Llvm value, double filler);
 /* `is_padded` says that the memory after the cells may be touched. */
 Llvm load_run(Emitter *e, Lanes lanes, Llvm address, bool is_padded);
 void write_run(Emitter *e, Lanes lanes, WriteKind kind, Llvm address, bool is_padded, Llvm value);
+Llvm load_gathered(Emitter *e, Llvm first, Llvm offsets);
 Llvm load_scattered(Emitter *e, Lanes lanes, Llvm first, const Llvm *offsets);
 void write_scattered(Emitter *e, Lanes lanes, WriteKind kind, Llvm first, const Llvm *offsets, Llvm value);
 Llvm write_cell(Emitter *e, WriteKind kind, Llvm address, Llvm value); /* returns its new value */

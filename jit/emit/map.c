@@ -96,9 +96,13 @@ static int choose_width(const Emitter *e, const MapCode *code)
     FOR_EACH (track, code->tracks)
         is_streamed &= track->course.motion != MOTION_SCATTERED;
     /* Where narrower vectors were asked for, twice their width would be one wider vector. */
-    bool unrolls = is_streamed && width >= widest_at_level(e->target->level) && code->cost < HEAVY_BODY &&
-                   code->loops.length >= (code->cost < CHEAP_BODY ? 1 : 4) * FEWEST_LONG_VECTORS * width;
-    return unrolls ? 2 * width : width;
+    Unrolling unrolling = is_streamed && width >= widest_at_level(e->target->level)
+                              ? e->target->tuning.unrolling
+                              : UNROLL_NEVER;
+    int32_t vectors = code->loops.length / width;
+    bool pays = code->cost < HEAVY_BODY && vectors >= (code->cost < CHEAP_BODY ? 1 : 4) * FEWEST_LONG_VECTORS;
+    return (unrolling == UNROLL_BY_RULE && pays) || (unrolling == UNROLL_ALWAYS && vectors >= 4) ? 2 * width
+                                                                                                 : width;
 }
 
 static void start_sum(Emitter *e, const MapCode *code, int index)
@@ -216,7 +220,7 @@ MapCode *map_begin(Emitter *e, const Operation *map, const Loops *loops)
     *code = (MapCode){.map = map,
                       .loops = *loops,
                       .walk = map_walk(e->program, map),
-                      .is_hot = map->rows >= FEWEST_HOT_ROWS};
+                      .is_hot = map->rows >= FEWEST_HOT_ROWS && !e->target->tuning.calls_sleef};
     code->nodes = ARENA_NEW(scratch, NodeCode, code->walk.count);
     code->writes = ARENA_NEW(scratch, WriteCode, map->writes.count);
     code->needs = find_needs(&e->program->graph, scratch, &code->walk, map->writes.count);
@@ -254,6 +258,9 @@ static Llvm load_rows(Emitter *e, const MapCode *code, Node node, int track_inde
     Access access = load_access(&node);
     const Track *track = &code->tracks.items[track_index];
     Llvm first = segment_address(e, code, access, track_index);
+    if (track->course.motion == MOTION_SCATTERED && e->target->tuning.gathers && code->width > 1)
+        return load_gathered(e, first,
+                             listed_offsets(e, track->pattern, code->map->rows, batch.row, code->width));
     if (track->course.motion == MOTION_SCATTERED)
         return load_scattered(e, batch.lanes, first, track->offsets);
     return load_run(e, batch.lanes, cell_address(e, first, batch.done), is_padded(access));
@@ -308,8 +315,8 @@ static void emit_batch(Emitter *e, MapCode *code, Lanes lanes, Llvm first_row, L
     Batch batch = {lanes, done, index_sum(e, first_row, done)};
     FOR_EACH (track, code->tracks)
         for (int lane = 0; track->course.motion == MOTION_SCATTERED && lane < lanes.count; lane++)
-            track->offsets[lane] = listed_offset(e, track->pattern, code->map->rows,
-                                                 index_sum(e, batch.row, int_constant(e, lane, 1)));
+            track->offsets[lane] = listed_offsets(e, track->pattern, code->map->rows,
+                                                  index_sum(e, batch.row, int_constant(e, lane, 1)), 1);
     for (int position = 0; position < code->walk.count; position++) {
         const WalkNode *at = &code->walk.nodes[position];
         NodeCode *own = &code->nodes[position];

@@ -12,7 +12,8 @@ static void call_kernel(Emitter *e, const MatrixCall *call, Llvm row)
             is_used ? cell_address(e, buffer_address(e, at.buffer, 0), index_value(e, at.index, row))
                     : LLVMConstNull(e->pointer);
     }
-    arguments[3] = int_constant(e, call->flags, 1);
+    arguments[3] =
+        int_constant(e, call->flags | (int64_t)e->target->tuning.blas_from << MATRIX_BLAS_FROM_SHIFT, 1);
     arguments[7] = workspace_address(e, e->plan.kernel_scratch);
     call_external(e, ir_kernels[call->kernel].name, LLVMVoidTypeInContext(e->context), arguments, 8, false);
 }

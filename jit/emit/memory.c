@@ -97,8 +97,9 @@ static Llvm call_masked(Emitter *e, const char *name, Llvm *arguments, int align
     if (LLVM_VERSION_MAJOR >= 22)
         for (count = alignment_at; count < 3; count++)
             arguments[count] = arguments[count + 1];
-    return call_overloaded(e, name, (LLVMTypeRef[]){lanes_of(e->real, width), e->pointer}, 2, arguments,
-                           count);
+    return call_overloaded(e, name,
+                           (LLVMTypeRef[]){lanes_of(e->real, width), LLVMTypeOf(arguments[alignment_at - 1])},
+                           2, arguments, count);
 }
 
 /* Masked stores are slow before AVX-512, above all on AMD. */
@@ -153,7 +154,17 @@ Llvm write_cell(Emitter *e, WriteKind kind, Llvm address, Llvm value)
     return value;
 }
 
-/* Scalar loads are as fast as the gather instruction on Intel's processors, and faster on AMD's. */
+/* Offsets past the last row are valid too, so no lane needs masking. */
+Llvm load_gathered(Emitter *e, Llvm first, Llvm offsets)
+{
+    int width = width_of(offsets);
+    Llvm arguments[] = {LLVMBuildGEP2(e->builder, e->real, first, &offsets, 1, ""),
+                        LLVMConstInt(e->int32, sizeof(double), false),
+                        LLVMConstAllOnes(lanes_of(LLVMInt1TypeInContext(e->context), width)),
+                        real_constant(e, 0, width)};
+    return call_masked(e, "llvm.masked.gather", arguments, 1, width);
+}
+
 Llvm load_scattered(Emitter *e, Lanes lanes, Llvm first, const Llvm *offsets)
 {
     Llvm parts[MAX_LANES] = {0};

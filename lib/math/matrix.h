@@ -17,7 +17,10 @@ enum {
     MATRIX_FROM_RIGHT = 1 << 5,
     /* Promises that A or B, as stored, is square with zeros above its diagonal. A kernel may ignore them. */
     MATRIX_A_IS_LOWER = 1 << 6,
-    MATRIX_B_IS_LOWER = 1 << 7
+    MATRIX_B_IS_LOWER = 1 << 7,
+    /* The flags from this bit up hold the shortest side of a product that goes to OpenBLAS; 0 is the default.
+     */
+    MATRIX_BLAS_FROM_SHIFT = 32
 };
 
 /* One signature serves all, so that callers need no cases. Unused sizes and pointers are ignored. */

@@ -34,6 +34,8 @@ static const Example faults[] = {
     {"x ~ Categorical(x)", DATA, "the sum of Categorical's p must be 1, but it is 6\n"},
     {"w ~ Poisson(1)", DATA,
      "w[1] is 0.5, which is outside the support of Poisson: it must be a whole number"},
+    {"a ~ HalfNormal(1); y ~ Gamma(2, a)", "{\"y\": [1, 0]}",
+     "y[2] is 0, where this Gamma has a density of 0"},
     {"w ~ MixtureModel(Poisson.(w), [0.5, 0.5])", DATA,
      "w[1] is 0.5, which is outside the support of MixtureModel"},
     {"x ~ truncated(Normal(), upper = 2)", DATA,
