@@ -1,7 +1,7 @@
 /* The model as it stands after each stage. */
 #include <string.h>
 
-#include "jit/model.h"
+#include "jit/costs.h"
 
 typedef struct {
     Program *program;
@@ -40,7 +40,7 @@ static char *explain_program(pmjit_model *model, const char *stage, pmjit_error 
 
 static bool is_stage(const char *name)
 {
-    static const char *const stages[] = {"ast", "ir", "adjoint", "llvm", "asm"};
+    static const char *const stages[] = {"ast", "ir", "adjoint", "llvm", "asm", "cost"};
     for (size_t i = 0; name && i < sizeof stages / sizeof *stages; i++)
         if (strcmp(name, stages[i]) == 0)
             return true;
@@ -51,9 +51,10 @@ char *pmjit_explain(const char *text, const pmjit_data *data, const pmjit_option
                     pmjit_error **error)
 {
     if (!is_stage(stage)) {
-        error_set(error, PMJIT_ERROR_ARGUMENT,
-                  "there is no stage named `%.60s`\nhelp: the stages are ast, ir, adjoint, llvm and asm",
-                  stage ? stage : "");
+        error_set(
+            error, PMJIT_ERROR_ARGUMENT,
+            "there is no stage named `%.60s`\nhelp: the stages are ast, ir, adjoint, llvm, asm and cost",
+            stage ? stage : "");
         return NULL;
     }
     pmjit_model *model = model_begin(text, data, options, error);
@@ -62,6 +63,10 @@ char *pmjit_explain(const char *text, const pmjit_data *data, const pmjit_option
         Text tree = {0};
         ast_print_file(&tree, model->script->file);
         result = finished(&tree, error);
+    } else if (model && strcmp(stage, "cost") == 0) {
+        Text report = {0};
+        result = report_costs(model, &report, error) ? finished(&report, error) : NULL;
+        text_discard(&report);
     } else if (model) {
         result = explain_program(model, stage, error);
     }

@@ -112,6 +112,7 @@ typedef struct {
     int scan;           /* 0 outside any */
     Index step;         /* of each row in the scan; it never falls from one row to the next */
     bool is_derivative; /* the adjoint pass made it */
+    bool is_timed;      /* machine code adds its cycles, or its scan's, to its own cell of the direction */
     bool is_matrix;
     MatrixCall call;
     LIST(Write) writes;

@@ -11,26 +11,39 @@ void program_replace_operations(Program *program, Operations operations)
     program->operations = operations;
 }
 
-static void run(Program *program, PassSettings settings, void (*pass)(Program *), const char *name)
+static void inspect(Program *program, PassSettings settings, const char *name, int optimisation)
+{
+    if (settings.verifies)
+        program_verify(program, name);
+    if (settings.observe)
+        settings.observe(settings.observer, program, optimisation);
+}
+
+static void apply(Program *program, void (*pass)(Program *))
 {
     ArenaMark mark = arena_mark(&program->scratch);
     pass(program);
     arena_release(&program->scratch, mark);
     program_sweep(program);
-    if (settings.verifies)
-        program_verify(program, name);
+}
+
+static void run(Program *program, PassSettings settings, void (*pass)(Program *), const char *name)
+{
+    apply(program, pass);
+    inspect(program, settings, name, AFTER_A_REQUIRED_PASS);
 }
 
 static void optimise(Program *program, PassSettings settings, void (*pass)(Program *), Optimisation which)
 {
-    if (is_enabled(settings, which))
-        run(program, settings, pass, optimisation_names[which]);
+    if (!is_enabled(settings, which))
+        return;
+    apply(program, pass);
+    inspect(program, settings, optimisation_names[which], (int)which);
 }
 
 void pipeline_simplify(Program *program, PassSettings settings)
 {
-    if (settings.verifies)
-        program_verify(program, "binding");
+    inspect(program, settings, "binding", BEFORE_ANY_PASS);
     run(program, settings, pass_prune, "prune");
     optimise(program, settings, pass_fold, OPTIMISE_FOLD);
     optimise(program, settings, pass_distribute, OPTIMISE_DISTRIBUTE);

@@ -24,9 +24,15 @@ typedef enum { OPTIMISATIONS(OPTIMISATION_AS_ENUM) OPTIMISATION_COUNT } Optimisa
 
 extern const char *const optimisation_names[OPTIMISATION_COUNT];
 
+enum { BEFORE_ANY_PASS = -2, AFTER_A_REQUIRED_PASS = -1 };
+
 typedef struct {
     unsigned disabled; /* a bit for each Optimisation */
     bool verifies;     /* after every pass */
+
+    /* If not NULL, it is called after each pass, with its Optimisation or one of the above. */
+    void (*observe)(void *observer, Program *program, int optimisation);
+    void *observer;
 } PassSettings;
 
 static inline bool is_enabled(PassSettings settings, Optimisation optimisation)

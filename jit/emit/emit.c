@@ -111,6 +111,18 @@ static void emit_group(Emitter *e, const Operation *operations, int count)
     }
 }
 
+static Llvm read_clock(Emitter *e)
+{
+    return call_overloaded(e, "llvm.readcyclecounter", NULL, 0, NULL, 0);
+}
+
+static void add_cycles(Emitter *e, Llvm started, int operation)
+{
+    Llvm cycles =
+        LLVMBuildSIToFP(e->builder, LLVMBuildSub(e->builder, read_clock(e), started, ""), e->real, "");
+    write_cell(e, WRITE_ADD, buffer_address(e, BUFFER_DIRECTION, operation), cycles);
+}
+
 static void add_text_attribute(Emitter *e, const char *name, const char *value)
 {
     LLVMAddAttributeAtIndex(
@@ -176,7 +188,10 @@ void emit_program(Emission *emission)
     for (int first = 0, end; first < program->operations.count; first = end) {
         end = operations_group_end(&program->operations, first);
         ArenaMark mark = arena_mark(&program->scratch);
+        Llvm started = program->operations.items[first].is_timed ? read_clock(&e) : NULL;
         emit_group(&e, program->operations.items + first, end - first);
+        if (started)
+            add_cycles(&e, started, first);
         arena_release(&program->scratch, mark);
     }
     end_function(&e);

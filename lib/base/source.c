@@ -38,6 +38,15 @@ static size_t echo(Text *out, const char *text, size_t from, size_t to)
     return width;
 }
 
+void source_excerpt(Text *out, const char *text, size_t size, size_t limit)
+{
+    size_t end = size < limit ? size : limit;
+    while (end < size && continues_character(text[end]))
+        end++;
+    echo(out, text, 0, end);
+    text_add(out, end < size ? "…" : "");
+}
+
 static void add_excerpt(Text *out, Span span, size_t line_start)
 {
     const char *text = span.source->text;

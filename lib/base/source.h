@@ -25,4 +25,7 @@ size_t span_line(Span span);
  * if it is long) with carets under the span, then the rest of `message`, where advice goes as "help: …". */
 void span_report(Text *out, Span span, const char *severity, const char *message);
 
+/* Appends up to about `limit` of `size` bytes, in a form that is safe on a terminal. */
+void source_excerpt(Text *out, const char *text, size_t size, size_t limit);
+
 #endif

@@ -37,7 +37,8 @@ static int llvm_lines(const char *model, int length)
 /* Whether a loop is unrolled, and how it ends, may still differ. */
 START_TEST(code_does_not_grow_with_the_data)
 {
-    int small = llvm_lines(loops[_i], _i < 2 ? 1000 : 4000), large = llvm_lines(loops[_i], _i < 2 ? 300000 : 40000);
+    int small = llvm_lines(loops[_i], _i < 2 ? 1000 : 4000),
+        large = llvm_lines(loops[_i], _i < 2 ? 300000 : 40000);
     ck_assert_int_gt(small, 30);
     ck_assert_int_lt(large, small + small / 4);
 }
@@ -86,6 +87,21 @@ START_TEST(value_and_gradient_share_one_loop)
 }
 END_TEST
 
+START_TEST(the_report_of_costs_says_what_was_done)
+{
+    char *json = sample_data(20000);
+    char *report =
+        explained("a ~ Normal()\ntarget += erfc.(a * (1:n) / n)\ny ~ Normal(a * x, 1)", json, "cost");
+    ck_assert_ptr_nonnull(strstr(report, "\n   2  "));
+    ck_assert_ptr_nonnull(
+        strstr(report, "target += erfc.(a * (1:n) / n)\n                        20000 rows\n"));
+    ck_assert_ptr_nonnull(
+        strstr(report, "y ~ Normal(a * x, 1)\n                        20000 rows, now 1; compress"));
+    pmjit_text_free(report);
+    pmjit_text_free(json);
+}
+END_TEST
+
 START_TEST(code_for_a_better_processor_does_not_run)
 {
     pmjit_error *error = NULL;
@@ -123,6 +139,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, vectors_are_as_wide_as_the_processors, 0,
                         sizeof processors / sizeof *processors);
     tcase_add_test(tests, value_and_gradient_share_one_loop);
+    tcase_add_test(tests, the_report_of_costs_says_what_was_done);
     tcase_add_test(tests, code_for_a_better_processor_does_not_run);
     tcase_add_test(tests, a_width_must_fit_the_processor);
     suite_add_tcase(suite, tests);

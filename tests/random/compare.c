@@ -82,7 +82,8 @@ static Plain plain_program(const Trial *t, Stage stage)
     const pmjit_model *model = t->compiled[0].model;
     BindRequest request = {.script = model->script, .data = model->data, .purpose = BIND_DENSITY};
     pmjit_error *error = NULL;
-    Program *program = build_program(&request, (PassSettings){~0U, true}, stage, &error);
+    Program *program =
+        build_program(&request, (PassSettings){.disabled = ~0U, .verifies = true}, stage, &error);
     if (!program)
         fail(t, "with no optimisation: %s", pmjit_error_message(error));
     return (Plain){program, interpreter_for(program, NULL)};

@@ -18,7 +18,7 @@ static pmjit_data *data_of(const char *json)
 bool try_compile(Compiled *compiled, const char *text, const char *json, Variant variant, pmjit_error **error)
 {
     pmjit_options options = {.cpu = variant.level ? mem_copy_text(level_name(variant.level)) : NULL,
-                             .passes = {variant.disabled, true}};
+                             .passes = {.disabled = variant.disabled, .verifies = true}};
     pmjit_data *data = data_of(json);
     pmjit_model *model = model_begin(text, data, &options, error);
     pmjit_data_free(data);
@@ -67,8 +67,8 @@ double interpreted_density_at(Compiled compiled, const double *u, double *gradie
     pmjit_error *error = NULL;
     BindRequest request = {
         .script = compiled.model->script, .data = compiled.model->data, .purpose = BIND_DENSITY};
-    Program *program =
-        build_program(&request, (PassSettings){~0U, true}, gradient ? STAGE_GRADIENT : STAGE_BOUND, &error);
+    Program *program = build_program(&request, (PassSettings){.disabled = ~0U, .verifies = true},
+                                     gradient ? STAGE_GRADIENT : STAGE_BOUND, &error);
     if (!program)
         ck_abort_msg("%.1500s", pmjit_error_message(error));
     const Interpreter *interpreter = interpreter_for(program, NULL);
