@@ -83,9 +83,11 @@ const char *describe(Binder *b, Value value)
 
 const char *quote(Binder *b, const Ast *ast)
 {
+    if (!ast || !script_owns(b->script, ast))
+        return "it";
     const char *text = ast->span.source->text + ast->span.start;
     size_t length = ast->span.end - ast->span.start;
-    if (!script_owns(b->script, ast) || length > LONGEST_QUOTE || memchr(text, '\n', length))
+    if (length > LONGEST_QUOTE || memchr(text, '\n', length))
         return "it";
     return arena_format(&b->arena, "`%.*s`", (int)length, text);
 }

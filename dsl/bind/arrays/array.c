@@ -149,22 +149,32 @@ Ref stretched(Binder *b, Value value)
     return substitute(b, value.element, &substitution);
 }
 
+unsigned row_trait_of(const Value *values, int count)
+{
+    unsigned row = 0;
+    for (int i = 0; i < count; i++) {
+        if (values[i].shape.rank && !(values[i].traits & TRAIT_ROW))
+            return 0;
+        row |= values[i].traits & TRAIT_ROW;
+    }
+    return row;
+}
+
 Value apply_elementwise(Binder *b, IrOp op, int64_t tag, const Value *arguments, int count, const char *what)
 {
     Ref elements[3] = {0};
-    unsigned row = TRAIT_ROW;
     for (int i = 0; i < count; i++) {
         if (arguments[i].kind != VALUE_ARRAY)
             fail(b, "`%s` takes numbers or arrays of numbers, but is given %s", what,
                  describe(b, arguments[i]));
         elements[i] = stretched(b, arguments[i]);
-        row &= is_scalar(arguments[i]) ? TRAIT_ROW : arguments[i].traits;
     }
     Shape shape = common_shape(b, arguments, count, what);
     Value result =
         array(shape, op == IR_SPECIAL ? ir_special(b->graph, tag, elements[0], elements[1], elements[2])
                                       : ir_op(b->graph, op, elements[0], elements[1], elements[2]));
-    result.traits = (shape.rank ? row : 0) | (ir_ops[op].properties & OP_YIELDS_BOOL ? TRAIT_BOOL : 0);
+    result.traits =
+        row_trait_of(arguments, count) | (ir_ops[op].properties & OP_YIELDS_BOOL ? TRAIT_BOOL : 0);
     if (op == IR_SELECT)
         result.traits |= arguments[1].traits & arguments[2].traits & TRAIT_BOOL;
     return result;

@@ -29,6 +29,9 @@ Value slice_at(Binder *b, Value value, int core_rank, const Ref *positions);
 /* The shape that all stretch to. `what` names the operation. */
 Shape common_shape(Binder *b, const Value *values, int count, const char *what);
 
+/* TRAIT_ROW if the values are transposed vectors, perhaps among scalars; else 0. */
+unsigned row_trait_of(const Value *values, int count);
+
 /* The element, in a form that holds in any shape that the value stretches to. */
 Ref stretched(Binder *b, Value value);
 

@@ -219,7 +219,8 @@ Value indexed(Binder *b, Value value, const Value *indices, int count, const Ast
         return value.items[item_index(b, value, indices, count, base)];
     Value *members = ARENA_NEW(&b->arena, Value, value.count);
     for (int i = 0; i < value.count; i++)
-        members[i] = indexed(b, value.items[i], indices, 1, base);
+        members[i] =
+            indexed(b, value.items[i], indices, 1, base && base->kind == AST_TUPLE ? base->items[i] : NULL);
     value.items = members;
     return value;
 }

@@ -206,6 +206,9 @@ static Ref product_element(Binder *b, Value left, Value right, Shape shape)
 
 Value matrix_times(Binder *b, Value left, Value right)
 {
+    /* JSON writes a matrix with no rows as it does an empty vector. */
+    if (left.shape.rank == 1 && shape_size(left.shape) == 0 && is_data(b, left.element))
+        left.shape = matrix_shape(0, extent(right.shape, 0));
     if (left.shape.rank == 1 && right.shape.rank == 1)
         fail(b, "cannot multiply two vectors\nhelp: use `.*` to multiply element by element, or `dot` for "
                 "the inner product");

@@ -116,14 +116,17 @@ static void accumulate(Binder *b, int variable, Addition addition, bool is_dotte
     AxisSet loops = open_axes(b) & (~0U << b->variables.items[variable].summed_from);
     if (b->at.long_loop_axis > b->variables.items[variable].summed_from)
         give_up(b, loops & -loops); /* the sum would grow by a term in each of that loop's turns */
-    Value amount = need_array(b, evaluate(b, addition.amount), "what is added");
+    Value amount = evaluate(b, addition.amount);
+    if (amount.kind != VALUE_ARRAY)
+        give_up(b, loops & -loops);
+    amount.traits &= TRAIT_ROW | TRAIT_STRUCTURE;
     amount.element =
         ir_select(graph, ir_and(graph, b->at.mask.data, b->at.mask.parameters),
                   addition.subtracts ? ir_neg(graph, amount.element) : amount.element, constant(b, 0));
     if (addition.place->kind == AST_INDEX)
         amount = summed_into_part(b, addition.place, amount, loops, is_dotted);
     else
-        amount = array(amount.shape, reduce_loops(b, WRITE_ADD, amount.element, loops, amount.shape));
+        amount.element = reduce_loops(b, WRITE_ADD, amount.element, loops, amount.shape);
     set_variable(b, variable,
                  apply_operator(b, "+", is_dotted, (Value[]){b->variables.items[variable].value, amount}, 2));
 }

@@ -129,7 +129,10 @@ static Value broadcast(Binder *b, const Call *call)
         outlines[i].shape =
             outlines[i].kind == VALUE_LIST ? vector_shape(outlines[i].count) : outlines[i].shape;
     Call each = *call;
-    return tabulate(b, common_shape(b, outlines, call->count, call->name->text), broadcast_cell, &each);
+    Value result =
+        tabulate(b, common_shape(b, outlines, call->count, call->name->text), broadcast_cell, &each);
+    result.traits |= result.kind == VALUE_ARRAY ? row_trait_of(call->arguments, call->count) : 0;
+    return result;
 }
 
 static bool has_list(const Call *call)

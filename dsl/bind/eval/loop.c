@@ -113,7 +113,10 @@ static Value unpinned(Binder *b, const Loop *loop, const Carried *carried, int l
 static void begin_sum(Binder *b, const Carried *carried, int loop_axis)
 {
     Variable variable = carried->before;
-    variable.value = array(evaluate_outline(b, carried->effect.name).shape, constant(b, 0));
+    Value outline = evaluate_outline(b, carried->effect.name);
+    /* Zeros have any structure, so the sum will have what all that is added has. */
+    unsigned traits = outline.traits & TRAIT_STRUCTURE ? TRAIT_DIAGONAL : outline.traits & TRAIT_ROW;
+    variable.value = with_traits(array(outline.shape, constant(b, 0)), traits);
     variable.store = NULL;
     variable.summed_from = loop_axis;
     change_variable(b, carried->variable, variable);

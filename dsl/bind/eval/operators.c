@@ -4,8 +4,6 @@
 #include "dsl/bind/arrays/linalg.h"
 #include "dsl/bind/eval/evaluate.h"
 
-enum { STRUCTURE = TRAIT_DIAGONAL | TRAIT_COVARIANCE };
-
 typedef struct {
     const char *name;
     IrOp op;
@@ -90,7 +88,7 @@ static Value keeping_structure(Binder *b, const Operator *sign, Value left, Valu
     Value result = elementwise(b, sign, left, right);
     unsigned either = left.traits | right.traits;
     if (is_scaling(sign, left, right))
-        result.traits |= either & STRUCTURE;
+        result.traits |= either & TRAIT_STRUCTURE;
     if ((sign->op == IR_ADD || sign->op == IR_SUB) && shapes_match(left.shape, right.shape))
         result.traits |= (left.traits & right.traits & TRAIT_DIAGONAL) |
                          (is_symmetric(left) && is_symmetric(right) ? either & TRAIT_COVARIANCE : 0);
