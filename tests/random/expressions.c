@@ -145,7 +145,7 @@ const Production expression_grammar[] = {
             "elseif @a > @b + `offset`\nreturn `real`\nelse\n@c = @b\nend\nreturn @c * `mild`\nend",
         "function @p(@a, @b)\n`let a real``let b real`if @a < 0.2 + `offset`\nif `condition`\nreturn @b\nelse\n"
             "return `real`\nend\nelse\n@c = sqrt(@a)\nend\nfor @i in 1:#F\n@c = sin(@c) + @b / #F\nend\n@c\nend",
-        "function @p(@a, @b)\nfor @i in 1:#K\n@a = @a / 2 + sin(@b * @i)\nif @a > 0.5 + `offset`\nreturn @a\nend\n"
+        "function @p(@a, @b)\nfor @i in 1:#Q\n@a = @a / 2 + sin(@b * @i)\nif @a > 0.5 + `offset`\nreturn @a\nend\n"
             "end\n@b\nend")},
     {"pair", 0, IN_FUNCTIONS, RULES(
         "@p(@a, @b) = `let a real``let b real`(`real`, @a + `real`)",
@@ -154,7 +154,7 @@ const Production expression_grammar[] = {
         "function @p(@v, @a)\n`let v real A``let a real`@s = @a\nfor @i in eachindex(@v)\n`let i index A`"
             "@s += @v[@i] * `mild` / #A\nend\n@s\nend",
         "function @p(@v, @a)\nfor @x in @v\n@a = tanh(@a) / 2 + @x\nend\nreturn @a\nend",
-        SMALL "function @p(@v, @a)\nfor @i in 1:length(@v)\nif @v[@i] > 0.5 + `offset`\nreturn @a * @v[@i] / @i\nend\n"
+        "function @p(@v, @a)\nfor @i in 1:length(@v)\nif @v[@i] > 0.5 + `offset`\nreturn @a * @v[@i] / @i\nend\n"
             "end\n@a\nend",
         "function @p(@v, @a)\nfor @i in 1:#A\nif `flags A`[@i]\nreturn @a + @v[@i]\nend\nend\n@a\nend")},
     {"map", 1, IN_FUNCTIONS, RULES(

@@ -142,7 +142,7 @@ const Production statement_grammar[] = {
             "`end`end\ntarget += @x[1:@n] .* `data A`[1:@n]",
         "@x = [`real`]\nfor @i in 1:min(#A, 12)\n`let i index A`@x = [@x; tanh(@x[end]) * `mild`]\nend\n"
             "@x ~ Normal(1, 2)",
-        "@t = (`real`, `real K`)\nfor @i in 1:min(#A, 9)\n`let i index A`"
+        "@t = (`real`, `real K`)\nfor @i in 1:#A\n`let i index A`"
             "@t = (sin(sum(@t[2])) / 2, @t[1] * `mild K`)\nend\ntarget += @t[1] * @t[2]",
         "@b = `mild`\nfor @i in 1:#A\n`let i index A`@t = `real` + @i * `offset` / 99\nif @t > @b\n@b = @t\nend\n"
             "`end`end\ntarget += @b",

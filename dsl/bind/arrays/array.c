@@ -352,3 +352,18 @@ Value tidied(Binder *b, Value value)
         value.element = materialise(b, value.element, value.shape);
     return value;
 }
+
+Value computed(Binder *b, Value value)
+{
+    if (value.kind == VALUE_TUPLE || value.kind == VALUE_LIST) {
+        Value *items = ARENA_NEW(&b->arena, Value, value.count);
+        for (int i = 0; i < value.count; i++)
+            items[i] = computed(b, value.items[i]);
+        value.items = items;
+    } else if (value.kind == VALUE_ARRAY || value.kind == VALUE_IDENTITY) {
+        Node node = ir_node(b->graph, value.element);
+        if (node.flags & NODE_DATA ? node.size > LARGEST_LAZY_EXPRESSION : node.op != IR_FETCH)
+            value.element = materialise(b, value.element, value.shape);
+    }
+    return value;
+}

@@ -54,4 +54,7 @@ bool select_values(Binder *b, Ref condition, Value a, Value other, Value *result
 /* Materialises an array whose expression has grown large, so that later uses do not each copy it. */
 Value tidied(Binder *b, Value value);
 
+/* The same value, read from memory, so that what is built on it does not grow with its past. */
+Value computed(Binder *b, Value value);
+
 #endif

@@ -154,6 +154,31 @@ Ref settle(Binder *b, Ref expression)
                                                                                               : first;
 }
 
+static Ref known_to_be(Binder *b, Ref condition, bool truth, int *budget)
+{
+    Graph *graph = b->graph;
+    Node node = ir_node(graph, condition);
+    if (node.flags & NODE_DATA)
+        return truth ? condition : ir_not(graph, condition);
+    if (node.op == IR_NOT)
+        return known_to_be(b, node.args[0], !truth, budget);
+    bool selects = node.op == IR_SELECT;
+    if ((!selects && node.op != IR_AND && node.op != IR_OR) || --*budget < 0)
+        return constant(b, 0);
+    Ref first = known_to_be(b, node.args[selects], truth, budget);
+    Ref second = known_to_be(b, node.args[selects + 1], truth, budget);
+    if (selects && is_data(b, node.args[0]))
+        return ir_select(graph, node.args[0], first, second);
+    return selects || (node.op == IR_AND) == truth ? ir_and(graph, first, second)
+                                                   : ir_or(graph, first, second);
+}
+
+Ref decided_by_data(Binder *b, Ref condition, bool truth)
+{
+    enum { MOST_PARTS = 256 };
+    return known_to_be(b, condition, truth, &(int){MOST_PARTS});
+}
+
 /* Sorts the parts of a conjunction, so that `i > 1 && x[i] > θ` still guards indices by its first. */
 static void add_to_mask(Binder *b, Ref condition, int depth)
 {
@@ -170,6 +195,8 @@ static void add_to_mask(Binder *b, Ref condition, int depth)
         add_to_mask(b, ir_not(graph, ir_node(graph, negated).args[0]), depth + 1);
         add_to_mask(b, ir_not(graph, ir_node(graph, negated).args[1]), depth + 1);
     } else {
+        Ref is_possible = ir_not(graph, decided_by_data(b, condition, false));
+        b->at.mask.data = ir_and(graph, b->at.mask.data, settle(b, is_possible));
         b->at.mask.parameters = ir_and(graph, b->at.mask.parameters, condition);
     }
 }

@@ -60,6 +60,9 @@ Ref settle(Binder *b, Ref expression);
 /* Adds a condition to the mask. Returns false if that leaves no rows. */
 bool narrow_mask(Binder *b, Ref condition);
 
+/* The rows on which the data alone make the condition true, or false, whatever the parameters. */
+Ref decided_by_data(Binder *b, Ref condition, bool truth);
+
 /* The data's values on each row of the domain, in the binder's arena. */
 double *evaluate_rows(Binder *b, Ref data, const Domain *domain);
 

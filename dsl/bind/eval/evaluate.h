@@ -31,6 +31,7 @@ Value bind_body(Binder *b, const Ast *body);
 
 /* Whether the function at hand has returned on every row. */
 bool has_returned(Binder *b);
+void compute_return(Binder *b); /* applies `computed` to what has been returned so far */
 
 /* assign.c */
 Value bind_assignment(Binder *b, const Ast *ast); /* = and += */

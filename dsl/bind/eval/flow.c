@@ -16,6 +16,20 @@ bool has_returned(Binder *b)
     return ir_equals(b->graph, settle(b, returned(b)), 1);
 }
 
+void compute_return(Binder *b)
+{
+    Ref done = returned(b);
+    if (ir_has(b->graph, done, NODE_KNOWN))
+        return;
+    int slots = b->at.frame;
+    set_variable(b, slots + RESULT_SLOT, computed(b, b->variables.items[slots + RESULT_SLOT].value));
+    /* The data's part stays in sight, since it guards indices. */
+    Ref surely = computed(b, scalar(decided_by_data(b, done, true))).element;
+    set_variable(
+        b, slots + RETURNED_SLOT,
+        boolean(is_data(b, done) ? surely : ir_or(b->graph, surely, computed(b, scalar(done)).element)));
+}
+
 Value bind_block(Binder *b, const Ast *ast, bool wants_value)
 {
     Mask outside = b->at.mask;

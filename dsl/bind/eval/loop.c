@@ -167,6 +167,22 @@ static bool needs_store(const Carried *carried)
     return !carried->before.store && carried->before.value.kind == VALUE_ARRAY && !carried->before.defined;
 }
 
+/* What no store can hold, such as a tuple, would otherwise grow with every turn. */
+static void take_long_turn(Binder *b, const Ref *positions, void *context)
+{
+    const Loop *loop = context;
+    take_turn(b, positions, context);
+    FOR_EACH (carried, loop->carried) {
+        Variable variable = b->variables.items[carried->variable];
+        if (variable.store)
+            continue;
+        variable.value = computed(b, variable.value);
+        change_variable(b, carried->variable, variable);
+    }
+    if (loop->returns)
+        compute_return(b);
+}
+
 static void take_each_turn(Binder *b, Loop *loop)
 {
     FOR_EACH (carried, loop->carried)
@@ -177,7 +193,7 @@ static void take_each_turn(Binder *b, Loop *loop)
         }
     int long_loop_axis = b->at.long_loop_axis;
     b->at.long_loop_axis = b->at.end_axis;
-    repeat_in_turn(b, vector_shape(loop->length), take_turn, loop);
+    repeat_in_turn(b, vector_shape(loop->length), take_long_turn, loop);
     b->at.long_loop_axis = long_loop_axis;
     FOR_EACH (carried, loop->carried)
         if (needs_store(carried)) {

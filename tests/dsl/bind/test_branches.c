@@ -16,6 +16,7 @@ static const Construct constructs[] = {
     {"target += ifelse.(x .> 6.5, exp.(log.(x .- 6)), 0)", 10},
     {"if x[1] > 2 target += sum(sqrt(x[1] - 2) * x) end; target += x[2]", 2},
     {"y = x; if x[1] > 2 for t in 2:10; y[t] *= log(-y[t - 1]); end end; target += y", 55},
+    {"for i in 1:10; if (i > 2 && x[i] > 8.5) || (i > 1 && x[i] < 2.5) target += x[i - 1] end; end", 18},
     {"if x[1] > 0 y = x[2] end; if x[1] > 0 target += y end", 2},
     {"a, b = x[1] > 0 ? (x[2], x[3:4]) : (0, w[1:2]); target += a * b", 14},
     {"target += 0.5 < x[1] < 1.5 ? x[2] : log(-x[2])", 2},
@@ -41,6 +42,13 @@ static const Construct constructs[] = {
     {"function f(v, k) for i in 1:10, j in 1:i; if i + j == k return v[i] * j end; end; 0 end\n"
      "for k in 1:4; target += f(x, k); end",
      0 + 1 + 2 + 4},
+    {"function f(v, k) for i in 1:10; if i == k return 0 end; if v[k - i] > 4.5 return v[k] end; end; -1 "
+     "end\n"
+     "for k in 1:10; target += f(x, k); end",
+     40},
+    {"function f(v, k) if k > 2 if k > 10 return 0 end; if v[k] > 8.5 return 1 end end; v[k] end\n"
+     "for k in 1:12; target += f(x, k); end",
+     38},
     {"function f(a) a > 5.5 && return a; 0 end\ntarget += f.(x)", 40},
 };
 

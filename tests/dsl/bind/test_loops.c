@@ -1,4 +1,6 @@
 /* Loops of each kind that the binder tells apart, against sums worked by hand. */
+#include <string.h>
+
 #include "tests/dsl/bind/constructs.h"
 
 static const Construct constructs[] = {
@@ -69,11 +71,30 @@ START_TEST(each_has_its_closed_form)
 }
 END_TEST
 
+static const char *const long_loops[] = {
+    "h = a; for t in 1:2000; h = tanh(h) + x[t]; end; target += h",
+    "s = (a, [a, a]); for t in 1:2000; s = (tanh(s[2][1]), s[1] * s[2] .+ x[t]); target += s[1]; end",
+    "S = I; for t in 1:2000; S = tanh(x[t]) * S; end; target += S * x",
+    "if a > 0 h = a end; if a > 0 for t in 1:2000; h = tanh(h) + x[t]; end; target += h end",
+    "function f(v) for t in 1:2000; if v[t] > 3 return v[t] end; end; 0 end\ntarget += f(x)"};
+
+START_TEST(code_does_not_grow_with_the_turns)
+{
+    Text text = {0};
+    text_format(&text, "a::RealFloat; x::RealVector{2000}\n%s", long_loops[_i]);
+    char *listing = explained(text.bytes, NULL, "adjoint");
+    ck_assert_uint_lt(strlen(listing), 10000);
+    pmjit_text_free(listing);
+    text_discard(&text);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("loops");
     TCase *cases = tcase_create("loops");
     tcase_add_loop_test(cases, each_has_its_closed_form, 0, sizeof constructs / sizeof *constructs);
+    tcase_add_loop_test(cases, code_does_not_grow_with_the_turns, 0, sizeof long_loops / sizeof *long_loops);
     suite_add_tcase(suite, cases);
     return suite;
 }
