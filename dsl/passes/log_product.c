@@ -1,17 +1,21 @@
 /* The derivative of log(x) needs only 1/x, so where a logarithm is a term of the target, only its sum over
  * the rows is wanted. That becomes a WRITE_ADD_LOG, which machine code keeps as a running product. */
+#include <math.h>
+
 #include "dsl/passes/passes.h"
 #include "dsl/passes/terms.h"
 
-enum { FEWEST_ROWS = 32 };
+/* Each factor's rounding is an absolute error in its logarithm, which the coefficient multiplies. A term
+ * such as ν · log1p(z² / ν) at a huge ν needs its relative accuracy. */
+enum { FEWEST_ROWS = 32, LARGEST_COEFFICIENT = 100 };
 
 /* The argument of a logarithm that changes from row to row, or 0. */
-static Ref factor_of(Graph *graph, Ref term)
+static Ref factor_of(Graph *graph, Term term)
 {
-    if (!ir_axes(graph, term))
+    if (!ir_axes(graph, term.value) || fabs(term.coefficient) > LARGEST_COEFFICIENT)
         return 0;
-    return ir_match(graph, term, IR_LOG1P) ? ir_shift(graph, ir_match(graph, term, IR_LOG1P), 1)
-                                           : ir_match(graph, term, IR_LOG);
+    Ref above_one = ir_match(graph, term.value, IR_LOG1P);
+    return above_one ? ir_shift(graph, above_one, 1) : ir_match(graph, term.value, IR_LOG);
 }
 
 /* The graph of all that the map computes but for the logarithms among its terms. */
@@ -22,7 +26,7 @@ static Walk walk_of_the_rest(Program *program, const Operation *map, Terms terms
         if (write->to.buffer != BUFFER_TARGET)
             ARENA_PUSH(&program->scratch, roots, write->value);
     FOR_EACH (term, terms) {
-        Ref factor = factor_of(&program->graph, term->value);
+        Ref factor = factor_of(&program->graph, *term);
         ARENA_PUSH(&program->scratch, roots, factor ? factor : term->value);
     }
     return walk_from(&program->graph, &program->scratch, roots.items, roots.count);
@@ -36,7 +40,7 @@ static Ref take_logs(Program *program, Operation *map, int target_write)
     Walk rest = walk_of_the_rest(program, map, terms);
     Ref kept = ir_constant(graph, 0), afterwards = 0;
     FOR_EACH (term, terms) {
-        Ref factor = factor_of(graph, term->value);
+        Ref factor = factor_of(graph, *term);
         if (!factor || walk_holds(&rest, term->value)) {
             kept = add_term(graph, kept, *term);
             continue;

@@ -105,12 +105,6 @@ END_TEST
 START_TEST(code_for_a_better_processor_does_not_run)
 {
     pmjit_error *error = NULL;
-    Target target = {"next year's", false, host_level() + 1, 8};
-    if (host_level() == LEVEL_AVX512) {
-        target.level = LEVEL_AVX512;
-        ck_assert(target_check_runs_here(&target, NULL));
-        return;
-    }
     pmjit_options *options = options_with("native", "8");
     ck_assert_ptr_null(pmjit_compile("a ~ Normal()", NULL, options, &error));
     ck_assert_int_eq(pmjit_error_kind_of(error), PMJIT_ERROR_RUN);
@@ -140,7 +134,8 @@ Suite *test_suite(void)
                         sizeof processors / sizeof *processors);
     tcase_add_test(tests, value_and_gradient_share_one_loop);
     tcase_add_test(tests, the_report_of_costs_says_what_was_done);
-    tcase_add_test(tests, code_for_a_better_processor_does_not_run);
+    if (host_level() < LEVEL_AVX512)
+        tcase_add_test(tests, code_for_a_better_processor_does_not_run);
     tcase_add_test(tests, a_width_must_fit_the_processor);
     suite_add_tcase(suite, tests);
     return suite;

@@ -116,6 +116,18 @@ START_TEST(compression_keeps_digits_under_a_large_mean_and_collinearity)
 }
 END_TEST
 
+START_TEST(a_large_coefficient_keeps_its_logarithms_apart)
+{
+    char *json = sample_data(240);
+    Compiled limit = compile("a ~ Normal(); target += -(a * x) .^ 2", json);
+    Compiled near = compile("a ~ Normal(); target += -1e15 * log1p.((a * x) .^ 2 / 1e15)", json);
+    assert_near(density_at(near, (double[]){0.7}, NULL), density_at(limit, (double[]){0.7}, NULL), 1e-13);
+    compiled_free(limit);
+    compiled_free(near);
+    pmjit_text_free(json);
+}
+END_TEST
+
 /* The hoisted logarithm must not reach the negative cell, which no row reads, and the one behind the
  * branch must not leak. */
 START_TEST(hoisting_brings_in_no_nan)
@@ -137,6 +149,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, it_has_its_effect, 0, sizeof cases / sizeof *cases);
     tcase_add_loop_test(tests, it_keeps_the_answers, 0, sizeof cases / sizeof *cases);
     tcase_add_loop_test(tests, compression_keeps_digits_under_a_large_mean_and_collinearity, 0, 2);
+    tcase_add_test(tests, a_large_coefficient_keeps_its_logarithms_apart);
     tcase_add_test(tests, hoisting_brings_in_no_nan);
     suite_add_tcase(suite, tests);
     return suite;
