@@ -21,7 +21,8 @@ MATRIX_KERNEL(matrix_product)
                            .c_across = m,
                            .a_fill = fill_of(flags & MATRIX_A_IS_LOWER, a_transposed),
                            .b_fill = fill_of(flags & MATRIX_B_IS_LOWER, b_transposed),
-                           .lower_only = flags & MATRIX_LOWER});
+                           .lower_only = flags & MATRIX_LOWER,
+                           .blas_from = flags >> MATRIX_BLAS_FROM_SHIFT});
 }
 
 MATRIX_KERNEL(matrix_add)

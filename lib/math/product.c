@@ -2,10 +2,10 @@
 #include "lib/math/product.h"
 
 enum {
-    LOOPS_MAX_WORK = 32,      /* multiply-adds below which any set-up costs more than it saves */
-    BLAS_FROM = 32,           /* the shortest side at which the packing in OpenBLAS pays */
-    BLAS_TRIANGLE_FROM = 300, /* the same where tiles can skip half the work */
-    TRIANGLE_BLOCK = 8,       /* the part of a triangle that is not split further */
+    LOOPS_MAX_WORK = 32, /* multiply-adds below which any set-up costs more than it saves */
+    BLAS_FROM = 32,      /* the shortest side at which the packing in OpenBLAS pays */
+    TRIANGLE_FACTOR = 9, /* how many times longer it is where tiles can skip half the work */
+    TRIANGLE_BLOCK = 8,  /* the part of a triangle that is not split further */
 };
 
 static void product_by_loops(const Product *p)
@@ -49,8 +49,8 @@ static bool tiles_win(const Product *p)
     if (p->m == 1 || p->n == 1 || !tiles_available())
         return false;
     bool triangle = p->lower_only || p->a_fill != FILL_ALL || p->b_fill != FILL_ALL;
-    int64_t from = triangle ? BLAS_TRIANGLE_FROM : BLAS_FROM;
-    bool large = p->m >= from && p->n >= from && p->k >= BLAS_FROM;
+    int64_t side = p->blas_from ? p->blas_from : BLAS_FROM, from = triangle ? TRIANGLE_FACTOR * side : side;
+    bool large = p->m >= from && p->n >= from && p->k >= side;
     return !large || !blas_is_modern();
 }
 

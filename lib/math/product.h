@@ -43,7 +43,8 @@ typedef struct {
     double *c;
     int64_t c_across;
     Fill a_fill, b_fill;
-    bool lower_only; /* leave the cells of C above its diagonal */
+    bool lower_only;   /* leave the cells of C above its diagonal */
+    int64_t blas_from; /* the shortest side that goes to OpenBLAS, or 0 for the default */
 } Product;
 
 /* Runs the back end that is fastest for these sizes. */

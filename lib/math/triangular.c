@@ -17,6 +17,7 @@ typedef struct {
     bool upper;
     double *x;
     int64_t down, across;
+    int64_t blas_from;
 } System;
 
 /* About half, and a whole number of small blocks. */
@@ -69,7 +70,7 @@ static System part_of(const System *s, int64_t first, int64_t order)
 static void eliminate(const System *rest, View coupling, const System *solved)
 {
     View x = {solved->x, solved->down, solved->across};
-    Product update = {.k = solved->order, .sign = -1, .c = rest->x};
+    Product update = {.k = solved->order, .sign = -1, .c = rest->x, .blas_from = rest->blas_from};
     if (rest->down == 1) {
         update.m = rest->order, update.n = rest->count, update.c_across = rest->across;
         update.a = coupling, update.b = x;
@@ -103,10 +104,11 @@ MATRIX_KERNEL(matrix_solve_lower)
         return;
     memcpy(c, b, (size_t)(m * n) * sizeof *c);
     bool transposed = flags & MATRIX_TRANSPOSE_A;
+    int64_t blas_from = flags >> MATRIX_BLAS_FROM_SHIFT;
     if (flags & MATRIX_FROM_RIGHT)
-        solve(&(System){n, m, view_of(a, n, !transposed), !transposed, c, m, 1});
+        solve(&(System){n, m, view_of(a, n, !transposed), !transposed, c, m, 1, blas_from});
     else
-        solve(&(System){m, n, view_of(a, m, transposed), transposed, c, 1, m});
+        solve(&(System){m, n, view_of(a, m, transposed), transposed, c, 1, m, blas_from});
 }
 
 /* A cell that is not finite reaches a later pivot, so the pivots are all that needs checking. */
@@ -130,14 +132,14 @@ static bool factorise_by_loops(int64_t order, double *l, int64_t across)
 }
 
 /* Overwrites a lower triangle with its Cholesky factor, or returns false. */
-static bool factorise(int64_t order, double *l, int64_t across)
+static bool factorise(int64_t order, double *l, int64_t across, int64_t blas_from)
 {
     if (order <= CHOLESKY_BLOCK)
         return factorise_by_loops(order, l, across);
     int64_t half = first_part(order), rest = order - half;
-    if (!factorise(half, l, across))
+    if (!factorise(half, l, across, blas_from))
         return false;
-    solve(&(System){half, rest, view_of(l, across, false), false, l + half, across, 1});
+    solve(&(System){half, rest, view_of(l, across, false), false, l + half, across, 1, blas_from});
     View below = view_of(l + half, across, false);
     double *corner = l + half + half * across;
     product_add(&(Product){.m = rest,
@@ -148,8 +150,9 @@ static bool factorise(int64_t order, double *l, int64_t across)
                            .b = view_transposed(below),
                            .c = corner,
                            .c_across = across,
-                           .lower_only = true});
-    return factorise(rest, corner, across);
+                           .lower_only = true,
+                           .blas_from = blas_from});
+    return factorise(rest, corner, across, blas_from);
 }
 
 MATRIX_KERNEL(matrix_cholesky)
@@ -158,7 +161,7 @@ MATRIX_KERNEL(matrix_cholesky)
         memset(c + j * m, 0, (size_t)j * sizeof *c);
         memcpy(c + j + j * m, a + j + j * m, (size_t)(m - j) * sizeof *c);
     }
-    bool definite = factorise(m, c, m);
+    bool definite = factorise(m, c, m, flags >> MATRIX_BLAS_FROM_SHIFT);
     c[m * m] = definite;
     if (!definite)
         for (int64_t cell = 0; cell < m * m; cell++)
