@@ -434,8 +434,6 @@ RandomModel random_model(uint64_t seed)
     g->random = pmjit_random_new(seed, 0, NULL);
     draw_lengths(g);
     text_add(&g->json, "{");
-    text_add(&g->functions, "");
-    text_add(&g->declarations, "");
     Text body = {0}, whole = {0};
     int features = 1 + chance(g, 0.12) + chance(g, 0.03);
     for (int i = 0; i < features; i++) {

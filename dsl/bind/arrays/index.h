@@ -16,13 +16,13 @@ typedef struct {
 Selection select_cells(Binder *b, Value array, const Value *indices, int count, const Ast *base);
 Selection select_all(Binder *b, Shape shape);
 
-Value read_cells(Binder *b, Value array, const Selection *selection);
+Value read_cells(Binder *b, Value source, const Selection *selection);
 
 /* The value in the shape of the selection. With `stretches`, as for `.=`, extents of 1 stretch. */
 Value fitted(Binder *b, Value value, Shape shape, bool stretches);
 
 /* A copy of the array with a fitted value in the selected cells. Of repeated writes the last stays. */
-Value replace_cells(Binder *b, Value array, const Selection *selection, Value value);
+Value replace_cells(Binder *b, Value old, const Selection *selection, Value value);
 
 /* Indexes any value: an array, a tuple or a list. */
 Value indexed(Binder *b, Value value, const Value *indices, int count, const Ast *base);

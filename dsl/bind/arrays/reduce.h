@@ -10,7 +10,7 @@
 Ref reduce_loops(Binder *b, WriteKind kind, Ref expression, AxisSet loops, Shape shape);
 
 /* Along some of an array's own axes, which are left with extent 1. */
-Value reduce_along(Binder *b, WriteKind kind, Value array, AxisSet axes);
+Value reduce_along(Binder *b, WriteKind kind, Value value, AxisSet axes);
 Ref reduce_all(Binder *b, WriteKind kind, Value array);
 
 /* An array of `shape` in whose selected cells the fitted value is added up over all turns of `loops`. */
