@@ -62,12 +62,17 @@ void program_free(Program *program)
     mem_free(program);
 }
 
-int32_t program_add_buffer(Program *program, int64_t size)
+void program_check_cells(Program *program, int64_t size)
 {
     if (size > PROGRAM_MAX_CELLS)
         trap_fail(&program->trap, PMJIT_ERROR_MODEL, (Span){0},
                   "the model needs an array of %lld cells, and the limit is %d", (long long)size,
                   PROGRAM_MAX_CELLS);
+}
+
+int32_t program_add_buffer(Program *program, int64_t size)
+{
+    program_check_cells(program, size);
     POOL_PUSH(&program->pool, program->buffers, (Buffer){.size = (int32_t)size});
     return program->buffers.count - 1;
 }

@@ -2,8 +2,7 @@
  * its data, whatever the number of rows. The term is `(scale × (Σ data · atom + data))²`, and the rows fall
  * into groups within which the scale and the atoms do not change: one group in a plain regression, and one
  * for each level in a multilevel one. */
-#include <math.h>
-
+#include "dsl/passes/compress_wide.h"
 #include "dsl/passes/fold.h"
 #include "dsl/passes/linear_form.h"
 #include "dsl/passes/passes.h"
@@ -87,7 +86,6 @@ static int32_t *rows_by_group(const Squares *squares, int32_t *ends)
     return rows;
 }
 
-/* Returns false if the data is too large or too odd for the factors to be finite. */
 static bool factorise(Squares *squares)
 {
     Program *program = squares->program;
@@ -102,18 +100,17 @@ static bool factorise(Squares *squares)
     squares->factors = ARENA_NEW(&program->scratch, double, groups *cells);
     double *scratch = ARENA_NEW(&program->scratch, double, factor_scratch_cells(squares->count));
     int32_t *ends = ARENA_NEW(&program->scratch, int32_t, groups), *rows = rows_by_group(squares, ends);
+    bool is_finite = true;
     for (size_t group = 0; group < groups; group++) {
         int32_t start = group ? ends[group - 1] : 0;
-        factor_residuals((Residuals){columns, squares->count, rows + start, ends[group] - start},
-                         squares->centres + group * count, squares->factors + group * cells, scratch);
+        is_finite &=
+            factor_residuals((Residuals){columns, squares->count, rows + start, ends[group] - start},
+                             squares->centres + group * count, squares->factors + group * cells, scratch);
     }
     pool_release(&program->pool, rows);
     for (size_t j = 0; j <= count; j++)
         pool_release(&program->pool, columns[j]);
-    for (size_t i = 0; i < groups * cells; i++)
-        if (!isfinite(squares->factors[i] * squares->factors[i]))
-            return false;
-    return true;
+    return is_finite;
 }
 
 /* Which rows of each group's factor a new map stands for: `depth` of them from `first` on, group by group. */
@@ -199,7 +196,10 @@ static bool compress_term(Program *program, const Operation *map, Term term, Ope
                        .map = map,
                        .coefficient = term.coefficient,
                        .scale = ir_constant(&program->graph, 1)};
-    squares.form = linear_form(program, strip_scale(program, node.args[0], &squares.scale));
+    Ref residual = strip_scale(program, node.args[0], &squares.scale);
+    if (compress_wide(program, map, term.coefficient, squares.scale, residual, result))
+        return true;
+    squares.form = linear_form(program, residual, ATOMS_HOLD_NO_COLUMN);
     squares.count = squares.form.products.count;
     if (squares.count > MOST_ATOMS)
         return false;

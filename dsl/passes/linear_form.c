@@ -5,6 +5,7 @@ enum { MOST_SPLITS = 1024 }; /* a graph can hold a sum with exponentially many t
 typedef struct {
     Program *program;
     Walk walk;
+    AtomRule rule;
     bool *holds_column;
     LinearForm form;
     int splits;
@@ -14,7 +15,8 @@ static void add_product(Expander *expander, Ref data, Ref atom)
 {
     Graph *graph = &expander->program->graph;
     FOR_EACH (product, expander->form.products)
-        if (product->data == data) {
+        if (product->data == data && (expander->rule == ATOMS_HOLD_NO_COLUMN ||
+                                      !(ir_axes(graph, atom) | ir_axes(graph, product->atom)))) {
             product->atom = ir_add(graph, product->atom, atom);
             return;
         }
@@ -27,7 +29,9 @@ static void expand(Expander *expander, Ref data, int position)
     Graph *graph = &expander->program->graph;
     const WalkNode *at = &expander->walk.nodes[position];
     Node node = ir_node(graph, at->ref);
-    IrOp op = expander->holds_column[position] && expander->splits++ < MOST_SPLITS ? node.op : IR_OP_COUNT;
+    bool is_too_large =
+        expander->rule == ATOMS_HOLD_NO_COLUMN ? expander->holds_column[position] : node.axes != 0;
+    IrOp op = is_too_large && expander->splits++ < MOST_SPLITS ? node.op : IR_OP_COUNT;
     if (node.flags & NODE_DATA) {
         expander->form.offset = ir_add(graph, expander->form.offset, ir_mul(graph, data, at->ref));
     } else if (op == IR_ADD || op == IR_SUB) {
@@ -44,11 +48,12 @@ static void expand(Expander *expander, Ref data, int position)
     }
 }
 
-LinearForm linear_form(Program *program, Ref expression)
+LinearForm linear_form(Program *program, Ref expression, AtomRule rule)
 {
     Graph *graph = &program->graph;
     Expander expander = {.program = program,
                          .walk = walk_from(graph, &program->scratch, &expression, 1),
+                         .rule = rule,
                          .form.offset = ir_constant(graph, 0)};
     expander.holds_column = ARENA_NEW(&program->scratch, bool, expander.walk.count);
     for (int position = 0; position < expander.walk.count; position++) {

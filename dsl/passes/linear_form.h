@@ -9,11 +9,15 @@ typedef struct {
 } Product;
 
 typedef struct {
-    LIST(Product) products; /* no two have the same data */
+    LIST(Product) products;
     Ref offset;
 } LinearForm;
 
-/* It lives in the scratch arena. An atom is as large as it can be without holding a column. */
-LinearForm linear_form(Program *program, Ref expression);
+/* An atom is as large as it can be: under the first rule without holding a column, and under the second
+ * without being a sum that changes from row to row. */
+typedef enum { ATOMS_HOLD_NO_COLUMN, ATOMS_HOLD_NO_SUM_OF_ROWS } AtomRule;
+
+/* It lives in the scratch arena. */
+LinearForm linear_form(Program *program, Ref expression, AtomRule rule);
 
 #endif

@@ -13,6 +13,9 @@ void pass_fold(Program *program);
 /* Makes terms of the target from the rows of a sum that is only added to it. */
 void pass_distribute(Program *program);
 
+/* Makes a matrix operation of a sum that is a dense matrix of data times a vector. */
+void pass_product(Program *program);
+
 /* Replaces the rows of a sum of squared linear residuals by a small triangular factor. */
 void pass_compress(Program *program);
 
@@ -53,5 +56,9 @@ void pass_first_write(Program *program);
 
 /* For passes that build a new list of operations: puts it in place of the old. */
 void program_replace_operations(Program *program, Operations operations);
+
+/* Appends `sums += cells × vector`, for whole buffers. It takes over `cells`, an m×k matrix from the pool. */
+void append_matrix_vector(Program *program, Span statement, double *cells, int32_t m, int32_t k,
+                          int32_t vector, int32_t sums, Operations *result);
 
 #endif

@@ -47,7 +47,9 @@ void pipeline_simplify(Program *program, PassSettings settings)
     run(program, settings, pass_prune, "prune");
     optimise(program, settings, pass_fold, OPTIMISE_FOLD);
     optimise(program, settings, pass_distribute, OPTIMISE_DISTRIBUTE);
+    optimise(program, settings, pass_product, OPTIMISE_PRODUCT);
     optimise(program, settings, pass_compress, OPTIMISE_COMPRESS);
+    run(program, settings, pass_prune, "prune");
     optimise(program, settings, pass_merge, OPTIMISE_MERGE);
     optimise(program, settings, pass_thin, OPTIMISE_THIN);
     optimise(program, settings, pass_hoist, OPTIMISE_HOIST);

@@ -9,6 +9,7 @@
     X(SIMPLIFY, "simplify")       \
     X(FOLD, "fold")               \
     X(DISTRIBUTE, "distribute")   \
+    X(PRODUCT, "product")         \
     X(COMPRESS, "compress")       \
     X(MERGE, "merge")             \
     X(THIN, "thin")               \

@@ -60,7 +60,9 @@ static void factor_about(Residuals residuals, const double *centre, double *fact
         int padded = (count + PARTIAL_SUMS - 1) / PARTIAL_SUMS * PARTIAL_SUMS;
         for (ptrdiff_t j = 0; j < order; j++)
             for (int i = 0; i < padded; i++)
-                block[j * BLOCK + i] = i < count ? residuals.columns[j][residuals.rows[first + i]] : 0;
+                block[j * BLOCK + i] =
+                    i < count ? residuals.columns[j][residuals.rows ? residuals.rows[first + i] : first + i]
+                              : 0;
         double *offsets = block + (ptrdiff_t)residuals.count * BLOCK;
         for (int i = 0; i < count; i++) {
             long double residual = offsets[i];
@@ -72,7 +74,7 @@ static void factor_about(Residuals residuals, const double *centre, double *fact
     }
 }
 
-void factor_residuals(Residuals residuals, double *centre, double *factor, double *scratch)
+bool factor_residuals(Residuals residuals, double *centre, double *factor, double *scratch)
 {
     ptrdiff_t count = residuals.count, order = count + 1;
     memset(centre, 0, (size_t)count * sizeof *centre);
@@ -87,4 +89,8 @@ void factor_residuals(Residuals residuals, double *centre, double *factor, doubl
             fabs(factor[j * order + j]) > NEGLIGIBLE * sqrt(squares) ? -rest / factor[j * order + j] : 0;
     }
     factor_about(residuals, centre, factor, scratch);
+    for (ptrdiff_t i = 0; i < order * order; i++)
+        if (!isfinite(factor[i] * factor[i]))
+            return false;
+    return true;
 }

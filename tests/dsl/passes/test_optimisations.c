@@ -22,6 +22,18 @@ static const struct {
     {OPTIMISE_COMPRESS, "a::RealVector{7}; s::PositiveVector{7}; y ~ Normal(a[h] .* x + a[8 .- h], s[h])",
      "240 rows", true},
     {OPTIMISE_COMPRESS, "b::RealVector{6}; y ~ Normal([x .^ 2 x w z k w] * b, 1 .+ w)", "240 rows", true},
+    {OPTIMISE_COMPRESS,
+     "b::RealVector{40}; a ~ Normal(); s ~ HalfNormal(1); y ~ Normal(a * x + sin.(y .* (1:40)') * tanh.(b) - "
+     "a, s)",
+     "240 rows", true},
+    {OPTIMISE_PRODUCT,
+     "b::RealVector{40}; for i in 1:n; z[i] ~ BernoulliLogit(sum(sin(y[i] * j) * tanh(b[j]) for j in 1:40)); "
+     "end",
+     "matrix_product", false},
+    {OPTIMISE_PRODUCT,
+     "b::RealVector{40}; X = sin.(y .* (1:40)'); y ~ Normal(X * b + [dot(X[i, :], b[40:-1:1]) for i in 1:n], "
+     "1 .+ w)",
+     "240 rows", true},
     {OPTIMISE_MERGE, "a::RealVector{3}; z ~ BernoulliLogit(a[g] .* w)", "240 rows", true},
     {OPTIMISE_HOIST, "a::RealVector{7}; target += sin.(erf.(a[h]) .* x)", "map of 7 rows", false},
     {OPTIMISE_HOIST, "r::UnitFloat; v = r\nfor i in 1:n; v = sin(v) + erf(r * x[i]); end; target += v",
