@@ -272,8 +272,8 @@ static bool is_marked(const char *rule, const char *mark)
 
 static bool allows(const char *rule, const Phrase *phrase, int rows)
 {
-    if (is_marked(rule, SWEEP))
-        return rows * phrase->sizes[0] <= MOST_CELLS;
+    if (is_marked(rule, SWEEP_A) || is_marked(rule, SWEEP_B))
+        return rows * phrase->sizes[is_marked(rule, SWEEP_B)] <= MOST_CELLS;
     bool is_small = cells_of(phrase) > 0;
     for (int axis = 0; axis < phrase->rank; axis++)
         is_small &= phrase->sizes[axis] <= LARGEST_SQUARE;

@@ -17,10 +17,11 @@
 #include <stddef.h>
 
 /* Marks at the start of a rule. */
-#define LEAF "\1"  /* it may be used where the expression must end */
-#define FULL "\2"  /* its sizes must not be 0 */
-#define SMALL "\3" /* they must be from 1 to LARGEST_SQUARE */
-#define SWEEP "\4" /* it loops over A, for which the loops around it must leave room */
+#define LEAF "\1"    /* it may be used where the expression must end */
+#define FULL "\2"    /* its sizes must not be 0 */
+#define SMALL "\3"   /* they must be from 1 to LARGEST_SQUARE */
+#define SWEEP_A "\4" /* it loops over A, for which the loops around it must leave room */
+#define SWEEP_B "\5"
 
 enum { ANY_RANK = -1, LARGEST_SQUARE = 20 };
 
