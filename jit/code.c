@@ -7,6 +7,8 @@
 #include <pthread.h>
 #include <string.h>
 
+#include "jit/cache/key.h"
+#include "jit/cache/shelf.h"
 #include "jit/emit/emit.h"
 #include "jit/externals.h"
 #include "lib/base/memory.h"
@@ -75,9 +77,12 @@ static bool translate(Translation *translation, Program *program, const Target *
     LLVMSetTarget(module, TRIPLE);
     LLVMSetModuleDataLayout(module, layout);
     LLVMDisposeTargetData(layout);
-    if (!trap_run(&program->trap, emit, &translation->emission, error))
-        return false;
+    return trap_run(&program->trap, emit, &translation->emission, error);
+}
 
+static bool optimise(Translation *translation, pmjit_error **error)
+{
+    LLVMModuleRef module = translation->emission.module;
     char *message = NULL;
     if (LLVMVerifyModule(module, LLVMReturnStatusAction, &message))
         return fail_with(message, "checking the code", error);
@@ -141,6 +146,7 @@ static void ignore_error(void *context, LLVMErrorRef failure)
 
 static bool link_object(Code *code, LLVMMemoryBufferRef object, pmjit_error **error)
 {
+    code->digest = digest_add((Digest){0}, LLVMGetBufferStart(object), LLVMGetBufferSize(object));
     if (!succeeded(LLVMOrcCreateLLJIT(&code->linker, NULL), "starting its linker", error)) {
         LLVMDisposeMemoryBuffer(object);
         return false;
@@ -159,21 +165,59 @@ static bool link_object(Code *code, LLVMMemoryBufferRef object, pmjit_error **er
     return true;
 }
 
-bool code_compile(Code *code, Program *program, const Target *target, pmjit_error **error)
+static void unlink_object(Code *code)
+{
+    if (code->linker)
+        LLVMConsumeError(LLVMOrcDisposeLLJIT(code->linker));
+    code->linker = NULL;
+}
+
+static bool link_from_cache(Code *code, const char *folder, ShelfName name)
+{
+    size_t size;
+    char *bytes = shelf_read(folder, name, &size);
+    code->is_from_cache =
+        bytes && link_object(code, LLVMCreateMemoryBufferWithMemoryRangeCopy(bytes, size, "model"), NULL);
+    mem_free(bytes);
+    if (!code->is_from_cache)
+        unlink_object(code);
+    return code->is_from_cache;
+}
+
+static bool make_function(Code *code, Translation *translation, const char *folder, pmjit_error **error)
+{
+    ShelfName name = {""};
+    if (folder) {
+        name = shelf_name(key_of_code(translation->emission.module, translation->emission.target), ".code");
+        if (link_from_cache(code, folder, name))
+            return true;
+    }
+    LLVMMemoryBufferRef object =
+        optimise(translation, error) ? generate(translation, LLVMObjectFile, error) : NULL;
+    if (object && folder)
+        shelf_write(folder, name, LLVMGetBufferStart(object), LLVMGetBufferSize(object), NULL);
+    return object && link_object(code, object, error);
+}
+
+bool code_compile_cached(Code *code, Program *program, const Target *target, const char *folder,
+                         pmjit_error **error)
 {
     Translation translation;
-    LLVMMemoryBufferRef object = translate(&translation, program, target, error)
-                                     ? generate(&translation, LLVMObjectFile, error)
-                                     : NULL;
+    bool is_emitted = translate(&translation, program, target, error);
     *code = (Code){.workspace_cells = translation.emission.workspace_cells,
                    .constants = translation.emission.constants,
                    .constant_bytes = translation.emission.constant_bytes};
     translation.emission.constants = NULL;
+    bool is_made = is_emitted && make_function(code, &translation, folder, error);
     translation_free(&translation);
-    if (object && link_object(code, object, error))
-        return true;
-    code_free(code);
-    return false;
+    if (!is_made)
+        code_free(code);
+    return is_made;
+}
+
+bool code_compile(Code *code, Program *program, const Target *target, pmjit_error **error)
+{
+    return code_compile_cached(code, program, target, NULL, error);
 }
 
 static char *listing_of(Translation *translation, Listing listing, pmjit_error **error)
@@ -199,16 +243,16 @@ static char *listing_of(Translation *translation, Listing listing, pmjit_error *
 char *code_listing(Program *program, const Target *target, Listing listing, pmjit_error **error)
 {
     Translation translation;
-    char *text =
-        translate(&translation, program, target, error) ? listing_of(&translation, listing, error) : NULL;
+    char *text = translate(&translation, program, target, error) && optimise(&translation, error)
+                     ? listing_of(&translation, listing, error)
+                     : NULL;
     translation_free(&translation);
     return text;
 }
 
 void code_free(Code *code)
 {
-    if (code->linker)
-        LLVMConsumeError(LLVMOrcDisposeLLJIT(code->linker));
+    unlink_object(code);
     mem_free(code->constants);
     *code = (Code){0};
 }

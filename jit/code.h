@@ -2,6 +2,7 @@
 #ifndef JIT_CODE_H
 #define JIT_CODE_H
 
+#include "dsl/ir/digest.h"
 #include "dsl/ir/program.h"
 #include "jit/target.h"
 
@@ -18,10 +19,17 @@ typedef struct {
     void *constants;
     size_t constant_bytes;
     struct LLVMOrcOpaqueLLJIT *linker;
+    Digest digest; /* of the object file */
+    bool is_from_cache;
 } Code;
 
-/* Both use up the program, whose data they move; it can then only be freed. */
+/* All three use up the program, whose data they move; it can then only be freed. */
 bool code_compile(Code *code, Program *program, const Target *target, pmjit_error **error);
+
+/* Takes the object file from the cache in `folder`, or leaves it there. A cache that fails is passed over,
+ * and a NULL folder means none. */
+bool code_compile_cached(Code *code, Program *program, const Target *target, const char *folder,
+                         pmjit_error **error);
 
 typedef enum { LISTING_LLVM, LISTING_ASSEMBLY } Listing;
 char *code_listing(Program *program, const Target *target, Listing listing, pmjit_error **error);

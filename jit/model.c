@@ -1,7 +1,9 @@
 #include "jit/model.h"
 
 #include <assert.h>
+#include <string.h>
 
+#include "jit/tune/profile.h"
 #include "lib/base/memory.h"
 #include "lib/data/data.h"
 
@@ -24,6 +26,7 @@ pmjit_model *model_begin(const char *text, const pmjit_data *data, const pmjit_o
     }
     pthread_mutex_init(&late->lock, NULL);
     model->late = late;
+    model->text_digest = digest_add((Digest){0}, text, strlen(text));
     if (options_settings(options, &model->settings, error))
         model->script = script_parse(text, options_source_name(options), error);
     model->data = model->script ? data_share(data, error) : NULL;
@@ -42,14 +45,25 @@ Program *model_build_density(pmjit_model *model, Stage stage, pmjit_error **erro
     }
     BindRequest request = {
         .script = model->script, .data = model->data, .purpose = BIND_DENSITY, .new_layout = model->layout};
-    return build_program(&request, model->settings.passes, stage, error);
+    Program *program = build_program(&request, model->settings.passes, stage, error);
+    if (program && model->settings.profile_folder) {
+        profile_apply(&model->settings, profile_of_machine(&model->settings));
+        profile_apply(&model->settings, profile_of_model(model));
+    }
+    return program;
+}
+
+static bool compile(const pmjit_model *model, Code *code, Program *program, pmjit_error **error)
+{
+    return code_compile_cached(code, program, &model->settings.target, model->settings.cache_folder, error);
 }
 
 bool model_finish(pmjit_model *model, pmjit_error **error)
 {
     bool can_run = target_check_runs_here(&model->settings.target, error);
     Program *program = can_run ? model_build_density(model, STAGE_GRADIENT, error) : NULL;
-    bool compiled = program && code_compile(&model->gradient, program, &model->settings.target, error);
+    bool compiled = program && compile(model, &model->gradient, program, error);
+    model->tuning = choices_text(&model->settings.target);
     program_free(program);
     return compiled;
 }
@@ -91,6 +105,7 @@ void pmjit_model_free(pmjit_model *model)
     pmjit_layout_free(model->layout);
     pmjit_data_free(model->data);
     script_free(model->script);
+    settings_free(&model->settings);
     mem_free(model);
 }
 
@@ -112,6 +127,21 @@ const char *pmjit_model_cpu(const pmjit_model *model)
 int pmjit_model_vector_width(const pmjit_model *model)
 {
     return model->settings.target.width;
+}
+
+const char *pmjit_model_tuning(const pmjit_model *model)
+{
+    return model->tuning.text;
+}
+
+size_t pmjit_model_generated_count(const pmjit_model *model)
+{
+    size_t count = !model->gradient.is_from_cache;
+    pthread_mutex_lock(&model->late->lock);
+    for (int kind = 0; kind < ENTRY_COUNT; kind++)
+        count += model->late->entries[kind].code.function && !model->late->entries[kind].code.is_from_cache;
+    pthread_mutex_unlock(&model->late->lock);
+    return count;
 }
 
 pmjit_workspace *pmjit_workspace_new(const pmjit_model *model, pmjit_error **error)
@@ -168,7 +198,7 @@ static bool build_entry(const pmjit_model *model, EntryKind kind, Entry *entry, 
     BindRequest request = {.script = model->script, .data = model->data, .purpose = recipes[kind].purpose};
     Program *program = build_program(&request, model->settings.passes, recipes[kind].stage, error);
     if (program && recipes[kind].stage >= STAGE_VALUE)
-        entry->is_ready = code_compile(&entry->code, program, &model->settings.target, error);
+        entry->is_ready = compile(model, &entry->code, program, error);
     else if (program)
         entry->interpreter = interpreter_for(program, error);
     entry->is_ready |= entry->interpreter != NULL;

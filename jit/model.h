@@ -8,6 +8,7 @@
 #include "dsl/ir/interpret.h"
 #include "jit/build.h"
 #include "jit/code.h"
+#include "jit/tune/choices.h"
 
 typedef enum { ENTRY_VALUE, ENTRY_HESSIAN, ENTRY_CONSTRAIN, ENTRY_UNCONSTRAIN, ENTRY_COUNT } EntryKind;
 
@@ -27,7 +28,9 @@ typedef struct {
 struct pmjit_model {
     Script *script;
     pmjit_data *data;
+    Digest text_digest;
     Settings settings;
+    ChoicesText tuning;
     pmjit_layout *layout;
     Code gradient;
     LateEntries *late;
@@ -50,7 +53,7 @@ pmjit_model *model_begin(const char *text, const pmjit_data *data, const pmjit_o
 /* Compiles its gradient. */
 bool model_finish(pmjit_model *model, pmjit_error **error);
 
-/* Binds the density and takes it to a stage, filling in the model's layout. */
+/* Binds the density and takes it to a stage, filling in the model's layout and applying its profiles. */
 Program *model_build_density(pmjit_model *model, Stage stage, pmjit_error **error);
 
 /* Prepares an entry and the workspace's cells for it, if that has not been done. */

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "jit/cache/shelf.h"
+#include "jit/tune/choices.h"
 #include "lib/base/memory.h"
 
 pmjit_options *pmjit_options_new(pmjit_error **error)
@@ -18,6 +20,9 @@ void pmjit_options_free(pmjit_options *options)
         return;
     mem_free(options->source_name);
     mem_free(options->cpu);
+    mem_free(options->tuning);
+    mem_free(options->cache_folder);
+    mem_free(options->profile_folder);
     mem_free(options);
 }
 
@@ -49,6 +54,23 @@ static bool set_width(pmjit_options *options, const char *value, pmjit_error **e
                          value);
     options->width = value[0] - '0';
     return true;
+}
+
+/* `variable` and `fallback` say where the user's own folder is. */
+static bool set_folder(char **field, const char *value, const char *variable, const char *fallback,
+                       pmjit_error **error)
+{
+    Text path = {0};
+    if (value[0] == '/')
+        text_add(&path, value);
+    else if (strcmp(value, "on") == 0)
+        shelf_user_folder(&path, variable, fallback);
+    else if (strcmp(value, "off") != 0)
+        return error_set(error, PMJIT_ERROR_ARGUMENT,
+                         "expected `on`, `off` or a folder's absolute path, not `%.60s`", value);
+    bool is_set = path.failed ? error_out_of_memory(error) : set_text(field, path.bytes, error);
+    text_discard(&path);
+    return is_set;
 }
 
 static bool fail_optimisation(const char *name, size_t length, pmjit_error **error)
@@ -93,6 +115,13 @@ bool pmjit_options_set(pmjit_options *options, const char *name, const char *val
         return set_width(options, value, error);
     if (strcmp(name, "disable") == 0)
         return set_disabled(options, value, error);
+    if (strcmp(name, "tuning") == 0)
+        return choices_parse(&(Target){0}, value, error) &&
+               set_text(&options->tuning, *value ? value : NULL, error);
+    if (strcmp(name, "cache") == 0)
+        return set_folder(&options->cache_folder, value, "XDG_CACHE_HOME", ".cache", error);
+    if (strcmp(name, "profile") == 0)
+        return set_folder(&options->profile_folder, value, "XDG_CONFIG_HOME", ".config", error);
     return error_set(error, PMJIT_ERROR_ARGUMENT, "there is no option named `%.60s`", name);
 }
 
@@ -104,6 +133,19 @@ const char *options_source_name(const pmjit_options *options)
 bool options_settings(const pmjit_options *options, Settings *settings, pmjit_error **error)
 {
     pmjit_options chosen = options ? *options : (pmjit_options){0};
-    settings->passes = chosen.passes;
-    return target_choose(&settings->target, chosen.cpu, chosen.width, error);
+    *settings = (Settings){
+        .passes = chosen.passes, .asked_width = chosen.width, .has_given_tuning = chosen.tuning != NULL};
+    Target given = {0};
+    if ((chosen.tuning && !choices_parse(&given, chosen.tuning, error)) ||
+        !target_choose(&settings->target, chosen.cpu, chosen.width ? chosen.width : given.width, error))
+        return false;
+    settings->target.tuning = given.tuning;
+    return set_text(&settings->cache_folder, chosen.cache_folder, error) &&
+           set_text(&settings->profile_folder, chosen.profile_folder, error);
+}
+
+void settings_free(Settings *settings)
+{
+    mem_free(settings->cache_folder);
+    mem_free(settings->profile_folder);
 }

@@ -8,10 +8,14 @@
 typedef struct {
     Target target;
     PassSettings passes;
+    char *cache_folder, *profile_folder; /* NULL for none */
+    int asked_width;                     /* 0 if the width is left to us */
+    bool has_given_tuning;
 } Settings;
 
 struct pmjit_options {
-    char *source_name, *cpu; /* NULL for the defaults */
+    char *source_name, *cpu, *tuning; /* NULL for the defaults */
+    char *cache_folder, *profile_folder;
     int width;
     PassSettings passes;
 };
@@ -19,5 +23,8 @@ struct pmjit_options {
 /* Both accept NULL options. */
 const char *options_source_name(const pmjit_options *options);
 bool options_settings(const pmjit_options *options, Settings *settings, pmjit_error **error);
+
+/* Call it whether or not options_settings succeeded. */
+void settings_free(Settings *settings);
 
 #endif

@@ -81,7 +81,11 @@ PMJIT_API pmjit_options *pmjit_options_new(pmjit_error **error);
  *   "source-name"   what messages call the model text (default "model")
  *   "cpu"           an x86-64 processor as LLVM names it, such as "x86-64-v3" (default "native")
  *   "vector-width"  doubles in a vector: "2", "4" or "8" (default: the processor's widest)
- *   "disable"       a comma-separated list of optimisations to leave out, or "all" */
+ *   "disable"       a comma-separated list of optimisations to leave out, or "all"
+ *   "cache"         where to keep machine code between runs: "off" (the default), "on" for the user's XDG
+ *                   folder, or a folder's absolute path
+ *   "profile"       the same, for where saved tunings are
+ *   "tuning"        choices as pmjit_model_tuning gives them, to use instead of any profile */
 PMJIT_API bool pmjit_options_set(pmjit_options *options, const char *name, const char *value,
                                  pmjit_error **error);
 PMJIT_API void pmjit_options_free(pmjit_options *options);
@@ -107,6 +111,12 @@ PMJIT_API size_t pmjit_dimension(const pmjit_model *model);
 /* The processor and the vector width that the code was made for. */
 PMJIT_API const char *pmjit_model_cpu(const pmjit_model *model);
 PMJIT_API int pmjit_model_vector_width(const pmjit_model *model);
+
+/* The choices that it was made with, such as "width=4,unroll=rule,…". They affect speed and rounding. */
+PMJIT_API const char *pmjit_model_tuning(const pmjit_model *model);
+
+/* How many of its functions have so far needed code to be generated; 0 if the cache held them all. */
+PMJIT_API size_t pmjit_model_generated_count(const pmjit_model *model);
 
 /* Scratch memory for evaluating one model on one thread. Free it before its model. */
 PMJIT_API pmjit_workspace *pmjit_workspace_new(const pmjit_model *model, pmjit_error **error);
@@ -145,9 +155,35 @@ PMJIT_API bool pmjit_unconstrain(pmjit_workspace *workspace, const double *value
 PMJIT_API bool pmjit_diagnose(pmjit_workspace *workspace, const double *u, pmjit_error **error);
 
 /* Returns the model as it stands after a stage: "ast", "ir", "adjoint", "llvm" or "asm". Nothing is run,
- * so the options may name any processor. Release the text with pmjit_text_free. */
+ * so the options may name any processor. The stage "cost" does run the gradient, and gives its time by line
+ * of the text. Release the text with pmjit_text_free. */
 PMJIT_API char *pmjit_explain(const char *text, const pmjit_data *data, const pmjit_options *options,
                               const char *stage, pmjit_error **error);
+
+/* ---- Tuning ---- */
+
+typedef struct pmjit_tuning pmjit_tuning;
+
+/* Both time variants of the machine code, for some seconds, and save nothing. The first uses small models of
+ * its own. The second uses this model, and starts from the machine's profile. `options` may be NULL; a
+ * processor or a vector width that they name is kept. */
+PMJIT_API pmjit_tuning *pmjit_tune_machine(const pmjit_options *options, pmjit_error **error);
+PMJIT_API pmjit_tuning *pmjit_tune_model(const char *text, const pmjit_data *data,
+                                         const pmjit_options *options, pmjit_error **error);
+PMJIT_API void pmjit_tuning_free(pmjit_tuning *tuning);
+
+/* Saves the winner where the option "profile" said. Returns the file's path, for pmjit_text_free. */
+PMJIT_API char *pmjit_tuning_save(const pmjit_tuning *tuning, pmjit_error **error);
+
+/* The processor; the winner, as a value for the option "tuning"; and its speed over that of the start. */
+PMJIT_API const char *pmjit_tuning_cpu(const pmjit_tuning *tuning);
+PMJIT_API const char *pmjit_tuning_choices(const pmjit_tuning *tuning);
+PMJIT_API double pmjit_tuning_gain(const pmjit_tuning *tuning);
+
+/* Names a variant that was tried, or gives NULL past the last. Writes its speed over the best before it, and
+ * "faster", "level", "slower" or "wrong"; either pointer may be NULL. */
+PMJIT_API const char *pmjit_tuning_trial(const pmjit_tuning *tuning, size_t index, double *gain,
+                                         const char **verdict);
 
 /* ---- A model's variables ---- */
 

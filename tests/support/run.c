@@ -26,6 +26,14 @@ static void link_build_folder(void)
     ck_assert_int_eq(symlink(path, "build"), 0);
 }
 
+static void point_into_scratch(const char *variable, const char *name)
+{
+    char path[2 * PATH_MAX], here[PATH_MAX];
+    ck_assert_ptr_nonnull(getcwd(here, sizeof here));
+    snprintf(path, sizeof path, "%s/%s", here, name);
+    ck_assert_int_eq(setenv(variable, path, 1), 0);
+}
+
 void scratch_enter(void)
 {
     ck_assert_ptr_nonnull(getcwd(root, sizeof root));
@@ -34,6 +42,8 @@ void scratch_enter(void)
     ck_assert_ptr_nonnull(mkdtemp(scratch));
     ck_assert_int_eq(chdir(scratch), 0);
     link_build_folder();
+    point_into_scratch("XDG_CACHE_HOME", ".cache");
+    point_into_scratch("XDG_CONFIG_HOME", ".config");
     ck_assert_int_eq(symlink(root, "project"), 0);
     ck_assert_int_eq(symlink("project/examples", "examples"), 0);
 }

@@ -5,12 +5,8 @@
 #include <string.h>
 
 #include "lib/base/text.h"
+#include "tests/support/scratch.h"
 #include "tests/support/suite.h"
-
-/* A fixture for tcase_add_checked_fixture. It moves into a fresh folder in which `build` leads to the build
- * that this test belongs to, and `examples` and `project` to the examples and the root. */
-void scratch_enter(void);
-void scratch_leave(void);
 
 void write_file(const char *path, const char *text);
 void write_bytes(const char *path, const void *bytes, size_t size);
@@ -28,8 +24,5 @@ Run run_shell(const char *format, ...) PRINTF_LIKE(1, 2);
 
 #define ASSERT_STATUS(run, wanted) \
     ck_assert_msg((run).status == (wanted), "status %d, not %d: %.2000s", (run).status, wanted, (run).err)
-
-#define ASSERT_CONTAINS(text, part) \
-    ck_assert_msg(strstr(text, part) != NULL, "no \"%s\" in: %.2000s", part, text)
 
 #endif

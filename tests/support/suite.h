@@ -3,7 +3,11 @@
 #define TESTS_SUPPORT_SUITE_H
 
 #include <check.h>
+#include <string.h>
 
 Suite *test_suite(void);
+
+#define ASSERT_CONTAINS(text, part) \
+    ck_assert_msg(strstr(text, part) != NULL, "no \"%s\" in: %.2000s", part, text)
 
 #endif

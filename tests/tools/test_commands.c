@@ -185,6 +185,15 @@ START_TEST(bench_reports_the_options_and_each_time)
 }
 END_TEST
 
+START_TEST(explain_gives_the_cost_of_each_line)
+{
+    write_file("m.pmj", "s ~ Exponential(1)\n");
+    Run run = run_shell("build/pmjit explain m.pmj --stage cost");
+    ASSERT_STATUS(run, 0);
+    ASSERT_CONTAINS(run.out, "s ~ Exponential(1)");
+}
+END_TEST
+
 START_TEST(bench_times_only_where_the_density_is_finite)
 {
     write_file("m.pmj", "s::RealFloat\n1 ~ Normal(0, s - 50)\n");
@@ -225,6 +234,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, a_partial_start_keeps_its_values_where_bounds_link_parameters, 0, 2);
     tcase_add_test(tests, files_from_windows_read_alike);
     tcase_add_test(tests, bench_reports_the_options_and_each_time);
+    tcase_add_test(tests, explain_gives_the_cost_of_each_line);
     tcase_add_test(tests, bench_times_only_where_the_density_is_finite);
     tcase_add_loop_test(tests, explain_prints_each_stage_as_text_or_json, 0, 5);
     Suite *suite = suite_create("commands");

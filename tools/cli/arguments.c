@@ -73,6 +73,9 @@ static bool names_json(const char *path)
 
 static bool take_model(Arguments *arguments, const char *word)
 {
+    if (arguments->command->takes_no_model)
+        return arguments_refuse(arguments, "`%s` takes no model; to tune one, use `pmjit bench %s --tune`",
+                                arguments->command->name, word);
     if (arguments->model) {
         bool looks_like_data = names_json(word) || names_json(arguments->model);
         return arguments_refuse(arguments, "expected one model, but got `%s` and `%s`%s", arguments->model,
@@ -84,9 +87,9 @@ static bool take_model(Arguments *arguments, const char *word)
 
 static bool check_complete(const Arguments *arguments)
 {
-    if (!arguments->model)
+    if (!arguments->model && !arguments->command->takes_no_model)
         return arguments_refuse(arguments, "no model file is given");
-    if (names_json(arguments->model))
+    if (arguments->model && names_json(arguments->model))
         return arguments_refuse(arguments, "`%s` is not a model; each data file needs `--data` before it",
                                 arguments->model);
     for (const Option *option = arguments->command->options; option && option->name; option++)

@@ -142,6 +142,9 @@ static void print_text(const Compiled *compiled, Timing logdensity, Timing gradi
 {
     printf("%s: dimension %zu, on %s with vectors of %d\n\n", pmjit_layout_name(compiled->layout),
            compiled->dimension, pmjit_model_cpu(compiled->model), pmjit_model_vector_width(compiled->model));
+    printf("%-13s%s\n", "tuning", pmjit_model_tuning(compiled->model));
+    printf("%-13s%s\n", "code",
+           pmjit_model_generated_count(compiled->model) ? "generated" : "from the cache");
     printf("%-13s%s\n", "read", duration_text(compiled->read_seconds).text);
     printf("%-13s%s\n", "compile", duration_text(compiled->compile_seconds).text);
     print_timing("log density", logdensity);
@@ -165,6 +168,8 @@ static void print_json(const Compiled *compiled, Timing logdensity, Timing gradi
     writer_count(&writer, "dimension", compiled->dimension);
     writer_text(&writer, "cpu", pmjit_model_cpu(compiled->model));
     writer_count(&writer, "vector_width", (uint64_t)pmjit_model_vector_width(compiled->model));
+    writer_text(&writer, "tuning", pmjit_model_tuning(compiled->model));
+    writer_bool(&writer, "code_generated", pmjit_model_generated_count(compiled->model) > 0);
     writer_number(&writer, "read_seconds", compiled->read_seconds);
     writer_number(&writer, "compile_seconds", compiled->compile_seconds);
     write_timing(&writer, "logdensity_seconds", logdensity);

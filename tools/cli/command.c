@@ -4,7 +4,11 @@
 #include "tools/cli/table.h"
 
 static const Option shared_options[] = {
-    {.name = "data", .value = "FILE", .help = "read values from a JSON file; may repeat", .repeats = true},
+    {.name = "data",
+     .value = "FILE",
+     .help = "read values from a JSON file; may repeat",
+     .repeats = true,
+     .needs_model = true},
     {.name = "json", .help = "print JSON, for a program to read"},
     {.name = "cpu",
      .value = "NAME",
@@ -12,7 +16,17 @@ static const Option shared_options[] = {
     {.name = "vector-width", .value = "N", .help = "doubles in a vector: 2, 4 or 8 (default the widest)"},
     {.name = "disable",
      .value = "LIST",
-     .help = "leave out these optimisations, separated by commas, or all"},
+     .help = "leave out these optimisations, separated by commas, or all",
+     .needs_model = true},
+    {.name = "tune",
+     .help = "first time variants of this model, and remember the fastest",
+     .needs_model = true},
+    {.name = "tuning",
+     .value = "LIST",
+     .help = "use these choices, as bench prints them, and no profile",
+     .needs_model = true},
+    {.name = "no-profile", .help = "neither read nor save a tuning"},
+    {.name = "no-cache", .help = "neither read nor save machine code", .needs_model = true},
     {.name = "help", .help = "print this help"},
 };
 
@@ -21,12 +35,15 @@ const Option *command_option(const Command *command, size_t index)
     for (const Option *own = command->options; own && own->name; own++)
         if (index-- == 0)
             return own;
-    return index < sizeof shared_options / sizeof *shared_options ? &shared_options[index] : NULL;
+    for (size_t i = 0; i < sizeof shared_options / sizeof *shared_options; i++)
+        if (!(shared_options[i].needs_model && command->takes_no_model) && index-- == 0)
+            return &shared_options[i];
+    return NULL;
 }
 
 void command_print_usage(const Command *command, FILE *out)
 {
-    fprintf(out, "usage: pmjit %s MODEL", command->name);
+    fprintf(out, "usage: pmjit %s%s", command->name, command->takes_no_model ? "" : " MODEL");
     for (const Option *option = command->options; option && option->name; option++)
         if (option->required)
             fprintf(out, " --%s %s", option->name, option->value);

@@ -19,6 +19,7 @@ typedef struct {
     const char *help;
     bool repeats;
     bool required;
+    bool needs_model;
 } Option;
 
 typedef struct Arguments Arguments;
@@ -29,10 +30,12 @@ typedef struct {
     const char *details;   /* the paragraph in its own help */
     const char *example;   /* the words after its name */
     const Option *options; /* NULL, or ended by {0} */
+    bool takes_no_model;
     Status (*run)(const Arguments *arguments);
 } Command;
 
-extern const Command check_command, sample_command, eval_command, bench_command, explain_command;
+extern const Command check_command, sample_command, eval_command, bench_command, explain_command,
+    tune_command;
 
 /* Counts through the command's own options, then those that all share. Gives NULL past the last. */
 const Option *command_option(const Command *command, size_t index);

@@ -41,11 +41,11 @@ const Command explain_command = {
     .details =
         "Prints the model after one stage: parsed (ast), bound and simplified (ir), differentiated\n"
         "(adjoint), as LLVM IR (llvm) or as machine code (asm). Nothing is run, so --cpu may name any\n"
-        "processor.",
+        "processor. The stage cost does run the gradient, and prints its time by line of the model.",
     .example = "model.pmj --data data.json --stage asm --cpu x86-64-v3",
     .options =
         (const Option[]){
-            {.name = "stage", .value = "NAME", .help = "ast, ir, adjoint, llvm or asm (default ir)"},
+            {.name = "stage", .value = "NAME", .help = "ast, ir, adjoint, llvm, asm or cost (default ir)"},
             {0},
         },
     .run = run,

@@ -4,7 +4,7 @@
 #include <time.h>
 
 /* The options that go to the library under the same name. */
-static const char *const compile_options[] = {"cpu", "vector-width", "disable"};
+static const char *const compile_options[] = {"cpu", "vector-width", "disable", "tuning"};
 
 const char *input_path(const char *word)
 {
@@ -18,17 +18,50 @@ double clock_seconds(void)
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
-static bool set_options(Inputs *inputs, const Arguments *arguments, pmjit_error **error)
+static bool set_options(pmjit_options *options, const Arguments *arguments, pmjit_error **error)
 {
-    inputs->options = pmjit_options_new(error);
-    if (!inputs->options)
-        return false;
     for (size_t i = 0; i < sizeof compile_options / sizeof *compile_options; i++) {
         const char *value = arguments_text(arguments, compile_options[i]);
-        if (value && !pmjit_options_set(inputs->options, compile_options[i], value, error))
+        if (value && !pmjit_options_set(options, compile_options[i], value, error))
             return false;
     }
-    return pmjit_options_set(inputs->options, "source-name", input_path(arguments->model), error);
+    return pmjit_options_set(options, "cache", arguments_has(arguments, "no-cache") ? "off" : "on", error) &&
+           pmjit_options_set(options, "profile", arguments_has(arguments, "no-profile") ? "off" : "on",
+                             error) &&
+           (!arguments->model ||
+            pmjit_options_set(options, "source-name", input_path(arguments->model), error));
+}
+
+pmjit_options *options_from(const Arguments *arguments, pmjit_error **error)
+{
+    pmjit_options *options = pmjit_options_new(error);
+    if (options && set_options(options, arguments, error))
+        return options;
+    pmjit_options_free(options);
+    return NULL;
+}
+
+char *save_tuning(const pmjit_tuning *tuning, const Arguments *arguments)
+{
+    pmjit_error *error = NULL;
+    char *path = arguments_has(arguments, "no-profile") ? NULL : pmjit_tuning_save(tuning, &error);
+    if (error)
+        report_error_as_warning(error);
+    return path;
+}
+
+static Status tune(const Inputs *inputs, const Arguments *arguments)
+{
+    pmjit_error *error = NULL;
+    pmjit_tuning *tuning = pmjit_tune_model(inputs->text, inputs->data, inputs->options, &error);
+    if (!tuning)
+        return report_setting_error(error);
+    fprintf(stderr, "tuned: %s, %.2f times as fast\n", pmjit_tuning_choices(tuning),
+            pmjit_tuning_gain(tuning));
+    pmjit_text_free(save_tuning(tuning, arguments));
+    bool is_set = pmjit_options_set(inputs->options, "tuning", pmjit_tuning_choices(tuning), &error);
+    pmjit_tuning_free(tuning);
+    return is_set ? STATUS_OK : report_error(error);
 }
 
 static bool read_files(Inputs *inputs, const Arguments *arguments, pmjit_error **error)
@@ -46,11 +79,15 @@ static bool read_files(Inputs *inputs, const Arguments *arguments, pmjit_error *
 
 Status inputs_read(Inputs *inputs, const Arguments *arguments)
 {
-    *inputs = (Inputs){0};
+    double start = clock_seconds();
     pmjit_error *error = NULL;
-    if (!set_options(inputs, arguments, &error))
+    *inputs = (Inputs){.options = options_from(arguments, &error)};
+    if (!inputs->options)
         return report_setting_error(error);
-    return read_files(inputs, arguments, &error) ? STATUS_OK : report_error(error);
+    if (!read_files(inputs, arguments, &error))
+        return report_error(error);
+    inputs->read_seconds = clock_seconds() - start;
+    return arguments_has(arguments, "tune") ? tune(inputs, arguments) : STATUS_OK;
 }
 
 void inputs_free(Inputs *inputs)
@@ -85,10 +122,9 @@ static Status compile(Compiled *compiled, const Inputs *inputs)
 
 Status compiled_load(Compiled *compiled, const Arguments *arguments)
 {
-    double start = clock_seconds();
     Inputs inputs;
     Status status = inputs_read(&inputs, arguments);
-    *compiled = (Compiled){.read_seconds = clock_seconds() - start};
+    *compiled = (Compiled){.read_seconds = inputs.read_seconds};
     if (status == STATUS_OK)
         status = compile(compiled, &inputs);
     inputs_free(&inputs);

@@ -9,10 +9,18 @@ typedef struct {
     char *text;
     pmjit_data *data;
     pmjit_options *options;
+    double read_seconds;
 } Inputs;
 
+/* Also tunes the model, if the command line asks. */
 Status inputs_read(Inputs *inputs, const Arguments *arguments);
 void inputs_free(Inputs *inputs);
+
+/* Leaves its error to the caller. */
+pmjit_options *options_from(const Arguments *arguments, pmjit_error **error);
+
+/* Returns the profile's path, for pmjit_text_free, or NULL if it was not saved. */
+char *save_tuning(const pmjit_tuning *tuning, const Arguments *arguments);
 
 /* A compiled model, ready to evaluate on this thread. */
 typedef struct {

@@ -6,8 +6,8 @@
 #include "tools/cli/suggest.h"
 #include "tools/cli/table.h"
 
-static const Command *const commands[] = {&check_command, &sample_command, &eval_command, &bench_command,
-                                          &explain_command};
+static const Command *const commands[] = {&check_command, &sample_command,  &eval_command,
+                                          &bench_command, &explain_command, &tune_command};
 
 enum { COMMAND_COUNT = sizeof commands / sizeof(const Command *) };
 
