@@ -23,7 +23,7 @@ int64_t kernel_cells(Kernel kernel, unsigned flags, int matrix, const int64_t si
 int64_t kernel_scratch(Kernel kernel, int64_t m)
 {
     bool pivots = kernel == KERNEL_SOLVE || kernel == KERNEL_LOGDET || kernel == KERNEL_INVERSE_TRANSPOSE;
-    return pivots ? m * (m + 1) : 0;
+    return pivots ? m * (m + 1) : kernel == KERNEL_CHOLESKY_ADJOINT ? m * m : 0;
 }
 
 void matrix_sizes(const Program *program, const MatrixCall *call, int32_t row, int64_t sizes[3])

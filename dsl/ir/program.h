@@ -68,13 +68,14 @@ typedef struct {
 } Write;
 
 /*    id, function, operands */
-#define IR_KERNELS(X)                     \
-    X(PRODUCT, matrix_product, 2)         \
-    X(ADD, matrix_add, 1)                 \
-    X(CHOLESKY, matrix_cholesky, 1)       \
-    X(SOLVE_LOWER, matrix_solve_lower, 2) \
-    X(SOLVE, matrix_solve, 2)             \
-    X(LOGDET, matrix_logdet, 1)           \
+#define IR_KERNELS(X)                               \
+    X(PRODUCT, matrix_product, 2)                   \
+    X(ADD, matrix_add, 1)                           \
+    X(CHOLESKY, matrix_cholesky, 1)                 \
+    X(CHOLESKY_ADJOINT, matrix_cholesky_adjoint, 2) \
+    X(SOLVE_LOWER, matrix_solve_lower, 2)           \
+    X(SOLVE, matrix_solve, 2)                       \
+    X(LOGDET, matrix_logdet, 1)                     \
     X(INVERSE_TRANSPOSE, matrix_inverse_transpose, 1)
 
 #define KERNEL_AS_ENUM(id, function, operands) KERNEL_##id,
@@ -103,7 +104,7 @@ int64_t kernel_scratch(Kernel kernel, int64_t m);
 
 static inline bool kernel_accumulates(Kernel kernel)
 {
-    return kernel == KERNEL_PRODUCT || kernel == KERNEL_ADD;
+    return kernel == KERNEL_PRODUCT || kernel == KERNEL_ADD || kernel == KERNEL_CHOLESKY_ADJOINT;
 }
 
 typedef struct {

@@ -134,21 +134,14 @@ static void adjoint_of_solve(const Rule *r, Kernel kernel)
     Access t = solved(r, kernel, r->a, r->dc, r->flags ^ TA, r->n);
     if (r->db.buffer)
         add_matrix(r, r->db, t, 0, r->m, r->n);
-    unsigned flags = TB | MATRIX_NEGATE | (kernel == KERNEL_SOLVE_LOWER ? MATRIX_LOWER : 0);
+    unsigned flags = TB | MATRIX_NEGATE | (kernel == KERNEL_SOLVE_LOWER ? MATRIX_LOWER : 0) |
+                     moved(r->flags, MATRIX_LOWER, MATRIX_A_IS_LOWER | MATRIX_B_IS_LOWER);
     if (r->da.buffer)
         add_product(r, r->da, r->flags & TA ? r->c : t, r->flags & TA ? t : r->c, flags, r->m, r->m, r->n);
 }
 
-/* S = L⁻ᵀ Φ(Lᵀ dL) L⁻¹ */
-static void adjoint_of_cholesky(const Rule *r)
-{
-    Access product = temporary(r, r->m, r->m);
-    add_product(r, product, r->c, r->dc, TA | MATRIX_A_IS_LOWER | MATRIX_LOWER, r->m, r->m, r->m);
-    Access half = solved(r, KERNEL_SOLVE_LOWER, r->c, square_part(r, product, PHI, r->m), TA, r->m);
-    add_symmetrised(r, r->da, solved(r, KERNEL_SOLVE_LOWER, r->c, half, MATRIX_FROM_RIGHT, r->m));
-}
-
-/* The binder makes only these kernels, with none of the flags that the rules themselves bring in. */
+/* The binder and the passes make only these kernels, with none of the flags that the rules themselves bring
+ * in. */
 void matrix_adjoint(Program *program, const Operation *operation, const int32_t partners[3],
                     Operations *result)
 {
@@ -159,24 +152,21 @@ void matrix_adjoint(Program *program, const Operation *operation, const int32_t 
     else if (kernel == KERNEL_SOLVE || kernel == KERNEL_SOLVE_LOWER)
         adjoint_of_solve(&r, kernel);
     else if (kernel == KERNEL_CHOLESKY && r.da.buffer)
-        adjoint_of_cholesky(&r);
+        call(&r, (MatrixCall){KERNEL_CHOLESKY_ADJOINT, 0, {r.m}, {r.c, r.dc, r.da}});
     else if (kernel == KERNEL_LOGDET && r.da.buffer)
         add_product(&r, r.da, inverse_transpose(&r), r.dc, 0, cells_in(&r, r.m, r.m), ONE, ONE);
 }
 
-/* dC = op(A)⁻¹ (dB - op(dA) C), or the same from the right. */
+/* dC = op(A)⁻¹ (dB - op(dA) C). */
 static void tangent_of_solve(const Rule *r, Kernel kernel)
 {
     Access right = r->db;
     if (r->da.buffer) {
-        bool is_from_right = r->flags & MATRIX_FROM_RIGHT;
-        Index order = is_from_right ? r->n : r->m;
-        Access da = kernel == KERNEL_SOLVE_LOWER ? square_part(r, r->da, MATRIX_LOWER, order) : r->da;
+        Access da = kernel == KERNEL_SOLVE_LOWER ? square_part(r, r->da, MATRIX_LOWER, r->m) : r->da;
         right = temporary(r, r->m, r->n);
         if (r->db.buffer)
             add_matrix(r, right, r->db, 0, r->m, r->n);
-        add_product(r, right, is_from_right ? r->c : da, is_from_right ? da : r->c,
-                    MATRIX_NEGATE | moved(r->flags, TA, is_from_right ? TB : TA), r->m, r->n, order);
+        add_product(r, right, da, r->c, MATRIX_NEGATE | (r->flags & TA), r->m, r->n, r->m);
     }
     call(r, (MatrixCall){kernel, r->flags, {r->m, r->n}, {r->a, right, r->dc}});
 }
@@ -189,6 +179,27 @@ static void tangent_of_cholesky(const Rule *r)
     add_symmetrised(r, lower, solved(r, KERNEL_SOLVE_LOWER, r->c, half, MATRIX_FROM_RIGHT | TA, r->m));
     add_product(r, r->dc, r->c, lower, MATRIX_A_IS_LOWER | MATRIX_B_IS_LOWER | MATRIX_LOWER, r->m, r->m,
                 r->m);
+}
+
+/* The kernel adds Φ(M), where Lᵀ M L = P + Pᵀ and P = Φ(Lᵀ B). So dM = L⁻ᵀ (dP + dPᵀ) L⁻¹ - V - Vᵀ, where
+ * V = M dL L⁻¹. */
+static void tangent_of_cholesky_adjoint(const Rule *r)
+{
+    Index m = r->m;
+    unsigned by_factor = TA | MATRIX_A_IS_LOWER | MATRIX_LOWER;
+    Access product = temporary(r, m, m), inner = temporary(r, m, m);
+    if (r->db.buffer)
+        add_product(r, product, r->a, r->db, by_factor, m, m, m);
+    if (r->da.buffer) {
+        Access g = temporary(r, m, m);
+        call(r, (MatrixCall){KERNEL_CHOLESKY_ADJOINT, 0, {m}, {r->a, r->b, g}});
+        add_product(r, product, r->da, r->b, by_factor, m, m, m);
+        add_product(r, inner, g, r->da, MATRIX_NEGATE, m, m, m);
+        add_product(r, inner, g, r->da, MATRIX_NEGATE | TA, m, m, m);
+    }
+    add_matrix(r, inner, solved(r, KERNEL_SOLVE_LOWER, r->a, square_part(r, product, PHI, m), TA, m), 0, m,
+               m);
+    add_symmetrised(r, r->dc, solved(r, KERNEL_SOLVE_LOWER, r->a, inner, MATRIX_FROM_RIGHT, m));
 }
 
 void matrix_tangent(Program *program, const Operation *operation, const int32_t partners[3],
@@ -204,6 +215,7 @@ void matrix_tangent(Program *program, const Operation *operation, const int32_t 
         break;
     case KERNEL_ADD: add_matrix(&r, r.dc, r.da, r.flags, r.m, r.n); break;
     case KERNEL_CHOLESKY: tangent_of_cholesky(&r); break;
+    case KERNEL_CHOLESKY_ADJOINT: tangent_of_cholesky_adjoint(&r); break;
     case KERNEL_LOGDET:
         add_product(&r, r.dc, inverse_transpose(&r), r.da, 0, ONE, ONE, cells_in(&r, r.m, r.m));
         break;

@@ -19,6 +19,9 @@ void pass_product(Program *program);
 /* Replaces the rows of a sum of squared linear residuals by a small triangular factor. */
 void pass_compress(Program *program);
 
+/* Replaces the many right sides of a solve that is only squared by their means and a triangular factor. */
+void pass_scatter(Program *program);
+
 /* Splits the target into terms, and gives a term only as many rows as it has distinct ones, with weights. */
 void pass_merge(Program *program);
 

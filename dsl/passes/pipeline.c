@@ -49,6 +49,7 @@ void pipeline_simplify(Program *program, PassSettings settings)
     optimise(program, settings, pass_distribute, OPTIMISE_DISTRIBUTE);
     optimise(program, settings, pass_product, OPTIMISE_PRODUCT);
     optimise(program, settings, pass_compress, OPTIMISE_COMPRESS);
+    optimise(program, settings, pass_scatter, OPTIMISE_COMPRESS);
     run(program, settings, pass_prune, "prune");
     optimise(program, settings, pass_merge, OPTIMISE_MERGE);
     optimise(program, settings, pass_thin, OPTIMISE_THIN);

@@ -31,8 +31,12 @@ MATRIX_KERNEL(matrix_add)
     View from = view_of(a, transposed ? n : m, transposed);
     double sign = flags & MATRIX_NEGATE ? -1 : 1;
     for (int64_t j = 0; j < n; j++) {
-        int64_t halved = flags & MATRIX_HALVE_DIAGONAL ? j : -1;
-        for (int64_t i = flags & MATRIX_LOWER ? j : 0; i < m; i++)
-            c[i + j * m] += (i == halved ? 0.5 * sign : sign) * view_at(from, i, j);
+        double *column = c + j * m;
+        for (int64_t i = 0; !(flags & MATRIX_LOWER) && i < j && i < m; i++)
+            column[i] += sign * view_at(from, i, j);
+        if (j < m)
+            column[j] += (flags & MATRIX_HALVE_DIAGONAL ? 0.5 * sign : sign) * view_at(from, j, j);
+        for (int64_t i = j + 1; i < m; i++)
+            column[i] += sign * view_at(from, i, j);
     }
 }

@@ -45,8 +45,13 @@ MATRIX_KERNEL(matrix_add);
  * factor stays finite, so that a branch that is not taken leaks no NaN. */
 MATRIX_KERNEL(matrix_cholesky);
 
+/* Given a Cholesky factor A (m×m) and its adjoint in B's lower triangle, adds to C's lower triangle the
+ * adjoint of the triangle that was factorised. Needs m·m cells of scratch. */
+MATRIX_KERNEL(matrix_cholesky_adjoint);
+
 /* C (m×n) = op(L)⁻¹ · B, or with FROM_RIGHT B · op(L)⁻¹, where L is the lower triangle of A (m×m, or n×n
- * from the right) and B is m×n. Flags: TRANSPOSE_A, FROM_RIGHT. A zero on the diagonal gives Inf or NaN. */
+ * from the right) and B is m×n. Flags: TRANSPOSE_A, FROM_RIGHT, or from the left LOWER (B is square, only its
+ * lower triangle is read, and C has zeros above its diagonal). A zero on the diagonal gives Inf or NaN. */
 MATRIX_KERNEL(matrix_solve_lower);
 
 /* C (m×n) = op(A)⁻¹ · B, by LU with pivoting. Flag: TRANSPOSE_A. A singular A gives NaN throughout.

@@ -4,21 +4,11 @@
 #include <string.h>
 
 #include "lib/math/matrix.h"
-#include "lib/math/product.h"
+#include "lib/math/small.h"
 
-enum { SOLVE_BLOCK = 8, CHOLESKY_BLOCK = 16 };
+enum { FEW = 4 }; /* up to this order, plain loops beat vectors */
 
 typedef double Pair __attribute__((vector_size(2 * sizeof(double))));
-
-/* T · X = B, where T is a triangle and X overwrites B. A solve from the right is the transpose of this. */
-typedef struct {
-    int64_t order, count; /* B is order×count */
-    View triangle;
-    bool upper;
-    double *x;
-    int64_t down, across;
-    int64_t blas_from;
-} System;
 
 /* About half, and a whole number of small blocks. */
 static int64_t first_part(int64_t order)
@@ -84,7 +74,12 @@ static void eliminate(const System *rest, View coupling, const System *solved)
 static void solve(const System *s)
 {
     if (s->order == SOLVE_BLOCK) {
-        substitute(s, SOLVE_BLOCK);
+        System rest = *s;
+        int64_t done = tiles_available() ? small_solve(s) : 0;
+        rest.count -= done;
+        rest.x += done * s->across;
+        if (rest.count)
+            substitute(&rest, SOLVE_BLOCK);
     } else if (s->order < SOLVE_BLOCK) {
         substitute(s, s->order);
     } else {
@@ -98,6 +93,43 @@ static void solve(const System *s)
     }
 }
 
+/* The lower triangle of X, where B is square with zeros above its diagonal. */
+static void solve_triangle(const System *s)
+{
+    if (s->order <= SOLVE_BLOCK) {
+        solve(s);
+        for (int64_t j = 1; s->upper && j < s->order; j++)
+            memset(s->x + j * s->across, 0, (size_t)j * sizeof *s->x);
+        return;
+    }
+    int64_t half = first_part(s->order), rest = s->order - half;
+    System top = part_of(s, 0, half), below = part_of(s, half, rest), corner = below;
+    top.count = below.count = half;
+    corner.count = rest;
+    corner.x += half * s->across;
+    Product update = {.n = half, .sign = -1, .c_across = s->across, .blas_from = s->blas_from};
+    if (s->upper) {
+        solve(&below);
+        update.m = half, update.k = rest, update.c = top.x, update.lower_only = true;
+        update.a = view_from(s->triangle, 0, half), update.b = view_of(below.x, s->across, false);
+        product_add(&update);
+        solve_triangle(&top);
+    } else {
+        solve_triangle(&top);
+        update.m = rest, update.k = half, update.c = below.x, update.b_fill = FILL_LOWER;
+        update.a = view_from(s->triangle, half, 0), update.b = view_of(top.x, s->across, false);
+        product_add(&update);
+        solve(&below);
+    }
+    solve_triangle(&corner);
+}
+
+static void clear_upper_triangle(int64_t order, double *c)
+{
+    for (int64_t j = 1; j < order; j++)
+        memset(c + j * order, 0, (size_t)j * sizeof *c);
+}
+
 MATRIX_KERNEL(matrix_solve_lower)
 {
     if (m == 0 || n == 0)
@@ -105,10 +137,14 @@ MATRIX_KERNEL(matrix_solve_lower)
     memcpy(c, b, (size_t)(m * n) * sizeof *c);
     bool transposed = flags & MATRIX_TRANSPOSE_A;
     int64_t blas_from = flags >> MATRIX_BLAS_FROM_SHIFT;
-    if (flags & MATRIX_FROM_RIGHT)
+    if (flags & MATRIX_LOWER) {
+        clear_upper_triangle(m, c);
+        solve_triangle(&(System){m, m, view_of(a, m, transposed), transposed, c, 1, m, blas_from});
+    } else if (flags & MATRIX_FROM_RIGHT) {
         solve(&(System){n, m, view_of(a, n, !transposed), !transposed, c, m, 1, blas_from});
-    else
+    } else {
         solve(&(System){m, n, view_of(a, m, transposed), transposed, c, 1, m, blas_from});
+    }
 }
 
 /* A cell that is not finite reaches a later pivot, so the pivots are all that needs checking. */
@@ -135,7 +171,8 @@ static bool factorise_by_loops(int64_t order, double *l, int64_t across)
 static bool factorise(int64_t order, double *l, int64_t across, int64_t blas_from)
 {
     if (order <= CHOLESKY_BLOCK)
-        return factorise_by_loops(order, l, across);
+        return order > FEW && tiles_available() ? small_factorise(order, l, across)
+                                                : factorise_by_loops(order, l, across);
     int64_t half = first_part(order), rest = order - half;
     if (!factorise(half, l, across, blas_from))
         return false;
@@ -157,13 +194,63 @@ static bool factorise(int64_t order, double *l, int64_t across, int64_t blas_fro
 
 MATRIX_KERNEL(matrix_cholesky)
 {
-    for (int64_t j = 0; j < m; j++) {
-        memset(c + j * m, 0, (size_t)j * sizeof *c);
-        memcpy(c + j + j * m, a + j + j * m, (size_t)(m - j) * sizeof *c);
-    }
+    if (m > 0)
+        memcpy(c, a, (size_t)(m * m) * sizeof *c);
     bool definite = factorise(m, c, m, flags >> MATRIX_BLAS_FROM_SHIFT);
+    clear_upper_triangle(m, c);
     c[m * m] = definite;
     if (!definite)
         for (int64_t cell = 0; cell < m * m; cell++)
             c[cell] = cell % (m + 1) == 0;
+}
+
+/* Runs `factorise` backwards. The lower triangle of W holds the factor's adjoint. All of W becomes G + Gᵀ,
+ * where G is the adjoint of the triangle that was factorised. */
+static void unfactorise(int64_t order, const double *l, double *w, int64_t across, int64_t blas_from)
+{
+    if (order == 1) {
+        *w /= *l;
+        return;
+    }
+    if (order <= CHOLESKY_BLOCK && tiles_available()) {
+        small_unfactorise(order, l, w, across);
+        return;
+    }
+    int64_t half = order > SOLVE_BLOCK ? first_part(order) : 1, rest = order - half,
+            corner = half + half * across;
+    View below = view_of(l + half, across, false);
+    unfactorise(rest, l + corner, w + corner, across, blas_from);
+    product_add(&(Product){.m = rest,
+                           .n = half,
+                           .k = rest,
+                           .sign = -1,
+                           .a = view_of(w + corner, across, false),
+                           .b = below,
+                           .c = w + half,
+                           .c_across = across,
+                           .blas_from = blas_from});
+    solve(&(System){half, rest, view_of(l, across, true), true, w + half, across, 1, blas_from});
+    for (int64_t i = half; i < order; i++)
+        for (int64_t j = 0; j < half; j++)
+            w[j + i * across] = w[i + j * across];
+    product_add(&(Product){.m = half,
+                           .n = half,
+                           .k = rest,
+                           .sign = -1,
+                           .a = view_of(w + half * across, across, false),
+                           .b = below,
+                           .c = w,
+                           .c_across = across,
+                           .lower_only = true,
+                           .blas_from = blas_from});
+    unfactorise(half, l, w, across, blas_from);
+}
+
+MATRIX_KERNEL(matrix_cholesky_adjoint)
+{
+    if (m == 0)
+        return;
+    memcpy(scratch, b, (size_t)(m * m) * sizeof *b);
+    unfactorise(m, a, scratch, m, flags >> MATRIX_BLAS_FROM_SHIFT);
+    matrix_add(m, m, 0, MATRIX_LOWER | MATRIX_HALVE_DIAGONAL, scratch, NULL, c, NULL);
 }

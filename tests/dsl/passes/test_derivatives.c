@@ -93,6 +93,7 @@ static const char *const models[] = {
     SMALL "target += W .* (LowerTriangular(A + 3I) \\ B) + W .* (LowerTriangular(A + 3I)' \\ B)",
     SMALL "target += W .* (cholesky(A * A' + I) * B)",
     SMALL "target += logdet(A + 3I) * sum(inv(A + 3I) * B)",
+    MATRICES "Y = [sin(i * j^2) for i in 1:7, j in 1:24]; Y ~ MvNormal(B[:, 1], A * A' + I)",
     /* kernels on each turn of a loop, of sizes that differ, and in a recurrence */
     SMALL "for i in 1:9; target += logdet(cholesky(A * A' + i * I)[1:2 + i % 2, 1:2 + i % 2] * B[1]^2); end",
     SMALL "v = B[:, 1]; for i in 1:9; v = (A + (3 + v[1]^2) * I) \\ (v .+ i); end; target += v"};

@@ -118,7 +118,7 @@ START_TEST(blas_takes_every_shape)
         bool ta = flags & MATRIX_TRANSPOSE_A, tb = flags & MATRIX_TRANSPOSE_B;
         double *a = random_cells(m * k), *b = random_cells(k * n), c[9] = {0};
         blas_product(&(Product){m, n, k, 1, view_of(a, ta ? k : m, ta), view_of(b, tb ? n : k, tb), c, m,
-                                FILL_ALL, FILL_ALL, false});
+                                FILL_ALL, FILL_ALL, false, 0});
         ck_assert(multiplies_to(m, n, k, flags, a, b, c));
         free(a), free(b);
     }
@@ -186,6 +186,41 @@ START_TEST(triangular_solves_multiply_back)
         }
     }
     free(l), free(untidy);
+}
+END_TEST
+
+START_TEST(a_solve_of_a_triangle_is_the_triangle_of_the_solve)
+{
+    int64_t m = ORDERS[_i];
+    double *l = random_factor(m), *b = random_cells(m * m), *x = random_cells(m * m),
+           *wanted = random_cells(m * m);
+    for (int64_t transposed = 0; transposed <= MATRIX_TRANSPOSE_A; transposed++) {
+        fill_above_diagonal(b, m, 0);
+        matrix_solve_lower(m, m, 0, transposed, l, b, wanted, NULL);
+        fill_above_diagonal(wanted, m, 0);
+        fill_above_diagonal(b, m, NAN);
+        matrix_solve_lower(m, m, 0, transposed | MATRIX_LOWER, l, b, x, NULL);
+        ck_assert(!differences(x, wanted, m * m));
+    }
+    free(l), free(b), free(x), free(wanted);
+}
+END_TEST
+
+/* The adjoint of L·Lᵀ's lower triangle, G, gives L the adjoint (G + Gᵀ)·L. The kernel must undo that. */
+START_TEST(the_cholesky_adjoint_undoes_that_of_the_square)
+{
+    int64_t m = ORDERS[_i / 2], flags = (int64_t)(_i % 2) << MATRIX_BLAS_FROM_SHIFT;
+    double *l = random_factor(m), *g = random_cells(m * m), *b = calloc((size_t)(m * m + 1), sizeof *b);
+    double *c = random_cells(m * m), *wanted = copy_of(c, m * m), *scratch = random_cells(m * m);
+    fill_above_diagonal(g, m, 0);
+    define_product(m, m, m, 0, g, l, b);
+    define_product(m, m, m, MATRIX_TRANSPOSE_A, g, l, b);
+    fill_above_diagonal(b, m, NAN);
+    matrix_cholesky_adjoint(m, 0, 0, flags, l, b, c, scratch);
+    for (int64_t cell = 0; cell < m * m; cell++)
+        wanted[cell] += g[cell];
+    ck_assert(!differences(c, wanted, m * m));
+    free(l), free(g), free(b), free(c), free(wanted), free(scratch);
 }
 END_TEST
 
@@ -282,6 +317,8 @@ Suite *test_suite(void)
     tcase_add_test(cases, sums);
     tcase_add_loop_test(cases, cholesky_recovers_a_factor, 0, COUNT(ORDERS));
     tcase_add_loop_test(cases, triangular_solves_multiply_back, 0, COUNT(ORDERS));
+    tcase_add_loop_test(cases, a_solve_of_a_triangle_is_the_triangle_of_the_solve, 0, COUNT(ORDERS));
+    tcase_add_loop_test(cases, the_cholesky_adjoint_undoes_that_of_the_square, 0, 2 * COUNT(ORDERS));
     tcase_add_loop_test(cases, general_matrices, 0, COUNT(ORDERS));
     tcase_add_test(cases, threads_do_not_share_buffers);
     Suite *suite = suite_create("matrix");
