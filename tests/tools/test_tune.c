@@ -44,8 +44,10 @@ END_TEST
 
 START_TEST(other_data_gives_its_own_answer)
 {
+    ck_assert(generates_code(""));
     assert_density(1, 2, 4);
     write_file("d.json", "{\"y\": [3, 5, 7]}");
+    ck_assert(!generates_code(""));
     assert_density(3, 5, 7);
     write_file("d.json", "{\"y\": [3, 3, 3]}");
     assert_density(3, 3, 3);

@@ -1,4 +1,6 @@
 /* Every choice gives the right answer and the code that it names, and profiles apply in the right order. */
+#include <glob.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -131,6 +133,28 @@ START_TEST(the_most_particular_tuning_applies)
 }
 END_TEST
 
+START_TEST(a_cached_object_that_does_not_link_is_made_again)
+{
+    const char *const *on = SETTINGS("cache", "on");
+    compiled_free(compile_with(streams, 3, on));
+    glob_t files;
+    ck_assert_int_eq(glob(".cache/pmjit/*.code", 0, NULL, &files), 0);
+    ShelfName name;
+    snprintf(name.text, sizeof name.text, "%s", basename(files.gl_pathv[0]));
+    globfree(&files);
+    ck_assert(shelf_write(".cache/pmjit", name, "no object", 9, NULL));
+    for (int run = 0; run < 2; run++) {
+        Compiled compiled = compile_with(streams, 3, on);
+        ck_assert_uint_eq(pmjit_model_generated_count(compiled.model), run == 0);
+        double u[] = {0.1, -0.2, 0.3}, hessian[9];
+        ck_assert(pmjit_hessian(compiled.workspace, u, hessian, NULL));
+        ck_assert_uint_eq(pmjit_model_generated_count(compiled.model), run == 0 ? 2 : 0);
+        assert_gradient_is_right(compiled, u);
+        compiled_free(compiled);
+    }
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("choices");
@@ -140,6 +164,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, gathers_are_right_in_the_last_rows, 0, 4);
     tcase_add_loop_test(tests, choices_reach_the_machine_code, 0, 2);
     tcase_add_test(tests, the_most_particular_tuning_applies);
+    tcase_add_test(tests, a_cached_object_that_does_not_link_is_made_again);
     suite_add_tcase(suite, tests);
     return suite;
 }
