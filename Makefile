@@ -143,7 +143,7 @@ $(BUILD)/tests/random/test_random: $(call objects,$(RANDOM_SOURCES))
 
 # These run the products.
 $(filter $(BUILD)/tests/tools/% $(BUILD)/tests/docs/%,$(TESTS)): | $(BUILD)/pmjit
-$(BUILD)/tests/tools/test_libraries: | $(HOSTS:%=%-shared) $(HOSTS:%=%-static)
+$(BUILD)/tests/tools/test_libraries $(BUILD)/tests/tools/test_sample: | $(HOSTS:%=%-shared) $(HOSTS:%=%-static)
 
 test: $(TESTS)
 	@sh tools/make/run-tests.sh $(TESTS)

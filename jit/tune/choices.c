@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-const Choice choices[CHOICE_COUNT] = {
+const Choice tuning_choices[CHOICE_COUNT] = {
     [CHOICE_WIDTH] = {"width", {{"8", 8}, {"4", 4}, {"2", 2}}},
     [CHOICE_UNROLL] = {"unroll",
                        {{"rule", UNROLL_BY_RULE}, {"never", UNROLL_NEVER}, {"always", UNROLL_ALWAYS}}},
@@ -37,11 +37,11 @@ ChoicesText choices_text(const Target *target)
 {
     ChoicesText result = {""};
     for (ChoiceKind kind = 0; kind < CHOICE_COUNT; kind++)
-        for (const Alternative *each = choices[kind].alternatives; each->word; each++) {
+        for (const Alternative *each = tuning_choices[kind].alternatives; each->word; each++) {
             size_t used = strlen(result.text);
             if (each->value == choice_get(target, kind))
                 snprintf(result.text + used, sizeof result.text - used, "%s%s=%s", used ? "," : "",
-                         choices[kind].name, each->word);
+                         tuning_choices[kind].name, each->word);
         }
     return result;
 }
@@ -49,9 +49,9 @@ ChoicesText choices_text(const Target *target)
 static bool parse_one(Target *target, const char *text, size_t length)
 {
     for (ChoiceKind kind = 0; kind < CHOICE_COUNT; kind++)
-        for (const Alternative *each = choices[kind].alternatives; each->word; each++) {
+        for (const Alternative *each = tuning_choices[kind].alternatives; each->word; each++) {
             ChoicesText known;
-            snprintf(known.text, sizeof known.text, "%s=%s", choices[kind].name, each->word);
+            snprintf(known.text, sizeof known.text, "%s=%s", tuning_choices[kind].name, each->word);
             if (strlen(known.text) == length && strncmp(known.text, text, length) == 0) {
                 choice_set(target, kind, each->value);
                 return true;
@@ -64,9 +64,9 @@ static bool fail_choice(const char *text, size_t length, pmjit_error **error)
 {
     Text known = {0};
     for (ChoiceKind kind = 0; kind < CHOICE_COUNT; kind++) {
-        text_format(&known, "%s%s", kind ? ", " : "", choices[kind].name);
-        for (const Alternative *each = choices[kind].alternatives; each->word; each++)
-            text_format(&known, "%c%s", each == choices[kind].alternatives ? '=' : '|', each->word);
+        text_format(&known, "%s%s", kind ? ", " : "", tuning_choices[kind].name);
+        for (const Alternative *each = tuning_choices[kind].alternatives; each->word; each++)
+            text_format(&known, "%c%s", each == tuning_choices[kind].alternatives ? '=' : '|', each->word);
     }
     error_set(error, PMJIT_ERROR_ARGUMENT, "`%.*s` is not a choice of tuning\nhelp: they are %s",
               length < 60 ? (int)length : 60, text, known.bytes ? known.bytes : "");

@@ -17,7 +17,7 @@ typedef struct {
     Alternative alternatives[MOST_ALTERNATIVES + 1]; /* ended by {0} */
 } Choice;
 
-extern const Choice choices[CHOICE_COUNT];
+extern const Choice tuning_choices[CHOICE_COUNT];
 
 int choice_get(const Target *target, ChoiceKind kind);
 void choice_set(Target *target, ChoiceKind kind, int value);

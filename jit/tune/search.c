@@ -47,7 +47,7 @@ bool search_choices(Search *search, const Target *start, bool keeps_width, Refer
     unsigned changed = 0;
     Match match;
     for (ChoiceKind kind = keeps_width ? CHOICE_UNROLL : CHOICE_WIDTH; kind < CHOICE_COUNT; kind++)
-        for (const Alternative *each = choices[kind].alternatives; each->word; each++) {
+        for (const Alternative *each = tuning_choices[kind].alternatives; each->word; each++) {
             Target challenger = search->best;
             choice_set(&challenger, kind, each->value);
             if (each->value == choice_get(start, kind) || !can_run(&challenger))
@@ -55,7 +55,7 @@ bool search_choices(Search *search, const Target *start, bool keeps_width, Refer
             if (!referee(context, &search->best, &challenger, 1U << kind, &match, error))
                 return false;
             Trial *trial = add_trial(search, &match);
-            snprintf(trial->name, sizeof trial->name, "%s=%s", choices[kind].name, each->word);
+            snprintf(trial->name, sizeof trial->name, "%s=%s", tuning_choices[kind].name, each->word);
             if (trial->verdict == VERDICT_FASTER) {
                 search->best = challenger;
                 changed |= 1U << kind;

@@ -58,11 +58,11 @@ static void check_answer(const char *text, int rows, const char *tuning)
 
 START_TEST(each_alternative_is_right)
 {
-    for (const Alternative *each = choices[_i].alternatives; each->word; each++) {
+    for (const Alternative *each = tuning_choices[_i].alternatives; each->word; each++) {
         if (_i == CHOICE_WIDTH && each->value > widest_at_level(host_level()))
             continue;
         Text tuning = {0};
-        text_format(&tuning, "%s=%s", choices[_i].name, each->word);
+        text_format(&tuning, "%s=%s", tuning_choices[_i].name, each->word);
         check_answer(_i == CHOICE_BLAS ? products : streams, 67, tuning.bytes);
         if (_i != CHOICE_BLAS)
             check_answer(lookups, 131, tuning.bytes);
