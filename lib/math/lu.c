@@ -6,6 +6,9 @@
 
 #include "lib/math/matrix.h"
 
+/* So that a constant order unrolls the loops. */
+#define INLINED static inline __attribute__((always_inline))
+
 enum { LOOPS_MAX_ORDER = 7 };
 
 void dgetrf_(const int *m, const int *n, double *a, const int *lda, int *pivots, int *info);
@@ -30,7 +33,7 @@ static void swap(double *a, double *b)
     *b = held;
 }
 
-static void factorise_by_loops(Lu *lu)
+INLINED void factorise_by_loops(Lu *lu)
 {
     int64_t m = lu->order;
     for (int64_t j = 0; j < m; j++) {
@@ -54,7 +57,7 @@ static void factorise_by_loops(Lu *lu)
     }
 }
 
-static Lu factorise(int64_t m, const double *a, bool transposed, double *scratch)
+INLINED Lu factorise(int64_t m, const double *a, bool transposed, double *scratch)
 {
     Lu lu = {m, scratch, (Pivot *)(scratch + m * m), LU_REGULAR};
     for (int64_t j = 0; j < m; j++) {
@@ -78,7 +81,7 @@ static Lu factorise(int64_t m, const double *a, bool transposed, double *scratch
     return lu;
 }
 
-static void solve_by_loops(const Lu *lu, double *x)
+INLINED void solve_by_loops(const Lu *lu, double *x)
 {
     int64_t m = lu->order;
     for (int64_t j = 0; j < m; j++)
@@ -94,7 +97,7 @@ static void solve_by_loops(const Lu *lu, double *x)
 }
 
 /* Overwrites `count` columns with their solutions. */
-static void solve(const Lu *lu, int64_t count, double *x)
+INLINED void solve(const Lu *lu, int64_t count, double *x)
 {
     if (lu->state != LU_REGULAR) {
         for (int64_t cell = 0; cell < lu->order * count; cell++)
@@ -108,13 +111,23 @@ static void solve(const Lu *lu, int64_t count, double *x)
     }
 }
 
+INLINED void divide(int64_t m, int64_t n, bool transposed, const double *a, double *x, double *scratch)
+{
+    Lu lu = factorise(m, a, transposed, scratch);
+    solve(&lu, n, x);
+}
+
 MATRIX_KERNEL(matrix_solve)
 {
     if (m == 0 || n == 0)
         return;
-    Lu lu = factorise(m, a, flags & MATRIX_TRANSPOSE_A, scratch);
+    bool transposed = flags & MATRIX_TRANSPOSE_A;
     memcpy(c, b, (size_t)(m * n) * sizeof *c);
-    solve(&lu, n, c);
+    switch (m) {
+    case 2: divide(2, n, transposed, a, c, scratch); break;
+    case 3: divide(3, n, transposed, a, c, scratch); break;
+    default: divide(m, n, transposed, a, c, scratch);
+    }
 }
 
 MATRIX_KERNEL(matrix_logdet)

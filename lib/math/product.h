@@ -50,9 +50,12 @@ typedef struct {
 /* Runs the back end that is fastest for these sizes. */
 void product_add(const Product *product);
 
-/* AVX2 register tiles, which skip the zeros of triangles. Call only if tiles_available. */
+/* Register tiles, which skip the zeros of triangles. Call only if tiles_available. */
 bool tiles_available(void);
 void tiles_product(const Product *product);
+
+/* The tiles that the above uses for tall products where there is AVX-512. */
+void wide_tiles_product(const Product *product);
 
 /* OpenBLAS. It takes no notice of fills or of lower_only. */
 void blas_product(const Product *product);

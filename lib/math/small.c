@@ -70,10 +70,33 @@ AVX2 int64_t small_solve(const System *s)
     return s->upper ? substitute(s, true, false) : substitute(s, false, false);
 }
 
+INLINED __m256i rows_of(int64_t vector)
+{
+    return _mm256_setr_epi64x(0, 1, 2, 3) + vector * LANES;
+}
+
+/* It stores a whole vector, since loading one stalls after a store to part of it. */
+INLINED void set_cell(SmallColumn *column, int64_t row, double value)
+{
+    __m256d *vector = &column->vectors[(uint64_t)row / LANES];
+    *vector = _mm256_blendv_pd(*vector, _mm256_set1_pd(value), (__m256d)(rows_of(0) == (row & (LANES - 1))));
+}
+
+INLINED void store_column(double *to, const SmallColumn *column, int64_t order, int64_t vectors)
+{
+    UNROLLED
+    for (int64_t v = 0; v < vectors - 1; v++)
+        _mm256_storeu_pd(to + v * LANES, column->vectors[v]);
+    UNROLLED
+    for (int64_t i = (vectors - 1) * LANES; i < vectors * LANES; i++)
+        if (i < order)
+            to[i] = column->cells[i];
+}
+
 /* The cells of one vector of a column that lie in rows [first, end); the others are 0. */
 INLINED __m256d load_rows(const double *column, int64_t vector, int64_t first, int64_t end)
 {
-    __m256i rows = _mm256_setr_epi64x(0, 1, 2, 3) + vector * LANES;
+    __m256i rows = rows_of(vector);
     return _mm256_maskload_pd(column + vector * LANES, (rows > first - 1) & (rows < end));
 }
 
@@ -103,9 +126,11 @@ INLINED bool factorise(int64_t order, double *l, int64_t across, int64_t vectors
     }
     for (int64_t j = 0; j < order; j++) {
         double root = sqrt(unscaled[j].cells[j]), scale = 1 / root;
+        UNROLLED
+        for (int64_t v = 0; v < vectors; v++)
+            unscaled[j].vectors[v] = _mm256_and_pd(unscaled[j].vectors[v] * scale, (__m256d)(rows_of(v) > j));
+        store_column(l + j * across, &unscaled[j], order, vectors);
         l[j + j * across] = root;
-        for (int64_t i = j + 1; i < order; i++)
-            l[i + j * across] = unscaled[j].cells[i] * scale;
     }
     return true;
 }
@@ -113,7 +138,6 @@ INLINED bool factorise(int64_t order, double *l, int64_t across, int64_t vectors
 AVX2 bool small_factorise(int64_t order, double *l, int64_t across)
 {
     switch ((order + LANES - 1) / LANES) {
-    case 1: return factorise(order, l, across, 1);
     case 2: return factorise(order, l, across, 2);
     case 3: return factorise(order, l, across, 3);
     default: return factorise(order, l, across, MOST_VECTORS);
@@ -141,16 +165,17 @@ INLINED void unfactorise(int64_t order, const double *l, double *w, int64_t acro
             products = _mm256_fmadd_pd(column[v], load_rows(factors, v, j + 1, order), products);
         }
         for (int64_t k = j + 1; k < order; k++)
-            done[k].cells[j] = w[k + j * across] = w[j + k * across] = done[j].cells[k];
+            set_cell(&done[k], j, done[j].cells[k]);
         double sum = (products[0] + products[2]) + (products[1] + products[3]);
-        done[j].cells[j] = w[j + j * across] = (w[j + j * across] - sum) * scale;
+        set_cell(&done[j], j, (w[j + j * across] - sum) * scale);
     }
+    for (int64_t j = 0; j < order; j++)
+        store_column(w + j * across, &done[j], order, vectors);
 }
 
 AVX2 void small_unfactorise(int64_t order, const double *l, double *w, int64_t across)
 {
     switch ((order + LANES - 1) / LANES) {
-    case 1: unfactorise(order, l, w, across, 1); break;
     case 2: unfactorise(order, l, w, across, 2); break;
     case 3: unfactorise(order, l, w, across, 3); break;
     default: unfactorise(order, l, w, across, MOST_VECTORS);

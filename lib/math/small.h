@@ -19,7 +19,7 @@ typedef struct {
 /* Solves a system of order SOLVE_BLOCK for its first columns, and returns how many those are. */
 int64_t small_solve(const System *s);
 
-/* These do what `factorise` and `unfactorise` in triangular.c do, at orders up to CHOLESKY_BLOCK. */
+/* These do what `factorise` and `unfactorise` in triangular.c do, at orders from 5 to CHOLESKY_BLOCK. */
 bool small_factorise(int64_t order, double *l, int64_t across);
 void small_unfactorise(int64_t order, const double *l, double *w, int64_t across);
 

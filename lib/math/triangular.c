@@ -93,13 +93,18 @@ static void solve(const System *s)
     }
 }
 
+static void clear_upper_triangle(int64_t order, double *cells, int64_t across)
+{
+    for (int64_t j = 1; j < order; j++)
+        memset(cells + j * across, 0, (size_t)j * sizeof *cells);
+}
+
 /* The lower triangle of X, where B is square with zeros above its diagonal. */
 static void solve_triangle(const System *s)
 {
     if (s->order <= SOLVE_BLOCK) {
         solve(s);
-        for (int64_t j = 1; s->upper && j < s->order; j++)
-            memset(s->x + j * s->across, 0, (size_t)j * sizeof *s->x);
+        clear_upper_triangle(s->order, s->x, s->across);
         return;
     }
     int64_t half = first_part(s->order), rest = s->order - half;
@@ -124,21 +129,34 @@ static void solve_triangle(const System *s)
     solve_triangle(&corner);
 }
 
-static void clear_upper_triangle(int64_t order, double *c)
+/* For so little work that any set-up would cost more. */
+static void solve_by_loops(int64_t m, int64_t n, bool transposed, const double *l, const double *b, double *x)
 {
-    for (int64_t j = 1; j < order; j++)
-        memset(c + j * order, 0, (size_t)j * sizeof *c);
+    View triangle = view_of(l, m, transposed);
+    int64_t first = transposed ? m - 1 : 0, step = transposed ? -1 : 1;
+    for (int64_t j = 0; j < n; j++, b += m, x += m) {
+        for (int64_t i = first; i >= 0 && i < m; i += step) {
+            double rest = b[i];
+            for (int64_t k = first; k != i; k += step)
+                rest -= view_at(triangle, i, k) * x[k];
+            x[i] = rest / view_at(triangle, i, i);
+        }
+    }
 }
 
 MATRIX_KERNEL(matrix_solve_lower)
 {
     if (m == 0 || n == 0)
         return;
-    memcpy(c, b, (size_t)(m * n) * sizeof *c);
     bool transposed = flags & MATRIX_TRANSPOSE_A;
+    if (m <= FEW && n <= FEW && !(flags & (MATRIX_LOWER | MATRIX_FROM_RIGHT))) {
+        solve_by_loops(m, n, transposed, a, b, c);
+        return;
+    }
+    memcpy(c, b, (size_t)(m * n) * sizeof *c);
     int64_t blas_from = flags >> MATRIX_BLAS_FROM_SHIFT;
     if (flags & MATRIX_LOWER) {
-        clear_upper_triangle(m, c);
+        clear_upper_triangle(m, c, m);
         solve_triangle(&(System){m, m, view_of(a, m, transposed), transposed, c, 1, m, blas_from});
     } else if (flags & MATRIX_FROM_RIGHT) {
         solve(&(System){n, m, view_of(a, n, !transposed), !transposed, c, m, 1, blas_from});
@@ -156,8 +174,10 @@ static bool factorise_by_loops(int64_t order, double *l, int64_t across)
             return false;
         column[j] = sqrt(pivot);
         double scale = 1 / column[j];
-        for (int64_t i = j + 1; i < order; i++)
+        for (int64_t i = j + 1; i < order; i++) {
             column[i] *= scale;
+            l[j + i * across] = 0;
+        }
         for (int64_t later = j + 1; later < order; later++) {
             double factor = column[later];
             for (int64_t i = later; i < order; i++)
@@ -167,7 +187,7 @@ static bool factorise_by_loops(int64_t order, double *l, int64_t across)
     return true;
 }
 
-/* Overwrites a lower triangle with its Cholesky factor, or returns false. */
+/* Overwrites a square with the Cholesky factor of its lower triangle, or returns false. */
 static bool factorise(int64_t order, double *l, int64_t across, int64_t blas_from)
 {
     if (order <= CHOLESKY_BLOCK)
@@ -189,6 +209,8 @@ static bool factorise(int64_t order, double *l, int64_t across, int64_t blas_fro
                            .c_across = across,
                            .lower_only = true,
                            .blas_from = blas_from});
+    for (int64_t j = half; j < order; j++)
+        memset(l + j * across, 0, (size_t)half * sizeof *l);
     return factorise(rest, corner, across, blas_from);
 }
 
@@ -197,27 +219,37 @@ MATRIX_KERNEL(matrix_cholesky)
     if (m > 0)
         memcpy(c, a, (size_t)(m * m) * sizeof *c);
     bool definite = factorise(m, c, m, flags >> MATRIX_BLAS_FROM_SHIFT);
-    clear_upper_triangle(m, c);
     c[m * m] = definite;
     if (!definite)
         for (int64_t cell = 0; cell < m * m; cell++)
             c[cell] = cell % (m + 1) == 0;
 }
 
+static void unfactorise_by_loops(int64_t order, const double *l, double *w, int64_t across)
+{
+    for (int64_t j = order - 1; j >= 0; j--) {
+        const double *factors = l + j * across;
+        double scale = 1 / factors[j], diagonal = w[j + j * across];
+        for (int64_t i = j + 1; i < order; i++) {
+            double cell = w[i + j * across];
+            for (int64_t k = j + 1; k < order; k++)
+                cell -= w[i + k * across] * factors[k];
+            w[i + j * across] = w[j + i * across] = cell *= scale;
+            diagonal -= cell * factors[i];
+        }
+        w[j + j * across] = diagonal * scale;
+    }
+}
+
 /* Runs `factorise` backwards. The lower triangle of W holds the factor's adjoint. All of W becomes G + Gᵀ,
  * where G is the adjoint of the triangle that was factorised. */
 static void unfactorise(int64_t order, const double *l, double *w, int64_t across, int64_t blas_from)
 {
-    if (order == 1) {
-        *w /= *l;
+    if (order <= CHOLESKY_BLOCK) {
+        (order > FEW && tiles_available() ? small_unfactorise : unfactorise_by_loops)(order, l, w, across);
         return;
     }
-    if (order <= CHOLESKY_BLOCK && tiles_available()) {
-        small_unfactorise(order, l, w, across);
-        return;
-    }
-    int64_t half = order > SOLVE_BLOCK ? first_part(order) : 1, rest = order - half,
-            corner = half + half * across;
+    int64_t half = first_part(order), rest = order - half, corner = half + half * across;
     View below = view_of(l + half, across, false);
     unfactorise(rest, l + corner, w + corner, across, blas_from);
     product_add(&(Product){.m = rest,
@@ -252,5 +284,9 @@ MATRIX_KERNEL(matrix_cholesky_adjoint)
         return;
     memcpy(scratch, b, (size_t)(m * m) * sizeof *b);
     unfactorise(m, a, scratch, m, flags >> MATRIX_BLAS_FROM_SHIFT);
-    matrix_add(m, m, 0, MATRIX_LOWER | MATRIX_HALVE_DIAGONAL, scratch, NULL, c, NULL);
+    for (int64_t j = 0; j < m; j++, c += m, scratch += m) {
+        c[j] += 0.5 * scratch[j];
+        for (int64_t i = j + 1; i < m; i++)
+            c[i] += scratch[i];
+    }
 }

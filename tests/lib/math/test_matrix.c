@@ -8,6 +8,12 @@
 #include "lib/math/product.h"
 #include "tests/support/suite.h"
 
+/* The tiles of AVX-512, made of whatever vectors this machine has. */
+#define TILE_LANES 8
+#define TILE_TARGET
+#define TILE_MULTIPLY_ADD(vector, number, sums) ((vector) * (number) + (sums))
+#include "lib/math/tiles_body.h"
+
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
 
 static const int64_t SIZES[] = {0, 1, 2, 3, 7, 8, 9, 17, 35, 70};
@@ -69,22 +75,31 @@ static bool multiplies_to(int64_t m, int64_t n, int64_t k, int64_t flags, const 
     return same;
 }
 
+static Fill fill_of(bool is_lower, bool transposed)
+{
+    return !is_lower ? FILL_ALL : transposed ? FILL_UPPER : FILL_LOWER;
+}
+
 static void check_product(int64_t m, int64_t n, int64_t k, int64_t flags)
 {
     if ((flags & MATRIX_LOWER && m != n) || (flags & MATRIX_A_IS_LOWER && m != k) ||
         (flags & MATRIX_B_IS_LOWER && n != k) || flags & (MATRIX_HALVE_DIAGONAL | MATRIX_FROM_RIGHT))
         return;
     double *a = random_cells(m * k), *b = random_cells(k * n), *c = random_cells(m * n);
-    double *wanted = copy_of(c, m * n);
+    double *wanted = copy_of(c, m * n), *wide = copy_of(c, m * n);
     if (flags & MATRIX_A_IS_LOWER)
         fill_above_diagonal(a, k, 0);
     if (flags & MATRIX_B_IS_LOWER)
         fill_above_diagonal(b, k, 0);
+    bool ta = flags & MATRIX_TRANSPOSE_A, tb = flags & MATRIX_TRANSPOSE_B;
+    product_by_tiles(&(Product){m, n, k, flags & MATRIX_NEGATE ? -1 : 1, view_of(a, ta ? k : m, ta),
+                                view_of(b, tb ? n : k, tb), wide, m, fill_of(flags & MATRIX_A_IS_LOWER, ta),
+                                fill_of(flags & MATRIX_B_IS_LOWER, tb), flags & MATRIX_LOWER, 0});
     matrix_product(m, n, k, flags, a, b, c, NULL);
     define_product(m, n, k, flags, a, b, wanted);
-    if (differences(c, wanted, m * n))
+    if (differences(c, wanted, m * n) || differences(wide, wanted, m * n))
         ck_abort_msg("product %ld×%ld×%ld, flags %ld", m, k, n, flags);
-    free(a), free(b), free(c), free(wanted);
+    free(a), free(b), free(c), free(wanted), free(wide);
 }
 
 START_TEST(products_with_every_flag)
@@ -145,7 +160,7 @@ static double *random_factor(int64_t m)
     return l;
 }
 
-static const int64_t ORDERS[] = {0, 1, 2, 5, 7, 8, 9, 11, 16, 17, 33, 100, 168};
+static const int64_t ORDERS[] = {0, 1, 2, 3, 4, 5, 7, 8, 9, 11, 16, 17, 33, 100, 168};
 
 START_TEST(cholesky_recovers_a_factor)
 {
