@@ -99,6 +99,17 @@ static void clear_upper_triangle(int64_t order, double *cells, int64_t across)
         memset(cells + j * across, 0, (size_t)j * sizeof *cells);
 }
 
+/* A small matrix is quicker to copy whole. */
+static void copy_lower_triangle(int64_t order, const double *from, double *to)
+{
+    if (order > 0 && order <= 2 * (int64_t)CHOLESKY_BLOCK) {
+        memcpy(to, from, (size_t)(order * order) * sizeof *to);
+        return;
+    }
+    for (int64_t j = 0; j < order; j++)
+        memcpy(to + j + j * order, from + j + j * order, (size_t)(order - j) * sizeof *to);
+}
+
 /* The lower triangle of X, where B is square with zeros above its diagonal. */
 static void solve_triangle(const System *s)
 {
@@ -153,12 +164,15 @@ MATRIX_KERNEL(matrix_solve_lower)
         solve_by_loops(m, n, transposed, a, b, c);
         return;
     }
-    memcpy(c, b, (size_t)(m * n) * sizeof *c);
     int64_t blas_from = flags >> MATRIX_BLAS_FROM_SHIFT;
     if (flags & MATRIX_LOWER) {
+        copy_lower_triangle(m, b, c);
         clear_upper_triangle(m, c, m);
         solve_triangle(&(System){m, m, view_of(a, m, transposed), transposed, c, 1, m, blas_from});
-    } else if (flags & MATRIX_FROM_RIGHT) {
+        return;
+    }
+    memcpy(c, b, (size_t)(m * n) * sizeof *c);
+    if (flags & MATRIX_FROM_RIGHT) {
         solve(&(System){n, m, view_of(a, n, !transposed), !transposed, c, m, 1, blas_from});
     } else {
         solve(&(System){m, n, view_of(a, m, transposed), transposed, c, 1, m, blas_from});
@@ -216,8 +230,7 @@ static bool factorise(int64_t order, double *l, int64_t across, int64_t blas_fro
 
 MATRIX_KERNEL(matrix_cholesky)
 {
-    if (m > 0)
-        memcpy(c, a, (size_t)(m * m) * sizeof *c);
+    copy_lower_triangle(m, a, c);
     bool definite = factorise(m, c, m, flags >> MATRIX_BLAS_FROM_SHIFT);
     c[m * m] = definite;
     if (!definite)
@@ -280,9 +293,7 @@ static void unfactorise(int64_t order, const double *l, double *w, int64_t acros
 
 MATRIX_KERNEL(matrix_cholesky_adjoint)
 {
-    if (m == 0)
-        return;
-    memcpy(scratch, b, (size_t)(m * m) * sizeof *b);
+    copy_lower_triangle(m, b, scratch);
     unfactorise(m, a, scratch, m, flags >> MATRIX_BLAS_FROM_SHIFT);
     for (int64_t j = 0; j < m; j++, c += m, scratch += m) {
         c[j] += 0.5 * scratch[j];
