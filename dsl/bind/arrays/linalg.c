@@ -87,7 +87,8 @@ static Ref operand(Binder *b, Value value, AxisSet joined)
     Domain domain = domain_over(b, inner | outer, value.shape), copies = domain_over(b, outer, value.shape);
     bool is_constant = is_data(b, value.element);
     double address = (is_constant ? record_constants : record_store)(recorder(b), &domain, value.element);
-    Ref offset = ir_scale(b->graph, domain_row(b->graph, &copies), (double)(domain.rows / copies.rows));
+    int64_t cells = domain.rows / copies.rows;
+    Ref offset = ir_scale(b->graph, domain_row(b->graph, &copies), (double)cells);
     return ir_fetch(b->graph, is_constant ? REGION_CONSTANTS : REGION_COMPUTED,
                     ir_shift(b->graph, offset, address));
 }
