@@ -1,6 +1,7 @@
 # make         builds the command and both libraries in $(BUILD)
 # make demo    samples an example and prints its summary
 # make test    runs every test; `make build/tests/FOLDER/test_NAME` builds one
+# make bench   times pmjit beside Stan, stanli and NumPyro
 # make lint    checks layout, includes, warnings and likely bugs; `make format` mends the layout
 #
 # Missing Debian packages are installed on first use. Sources are found by folder, so a new file needs no
@@ -148,6 +149,7 @@ $(BUILD)/tests/tools/test_libraries $(BUILD)/tests/tools/test_sample: | $(HOSTS:
 test: $(TESTS)
 	@sh tools/make/run-tests.sh $(TESTS)
 
+include tools/make/bench.mk
 include tools/make/lint.mk
 
 clean:

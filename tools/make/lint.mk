@@ -5,17 +5,19 @@
 
 OUR_FOLDERS := lib dsl jit sampler tools tests examples
 C_FILES := $(call find,$(OUR_FOLDERS),*.[ch])
+CXX_FILES := $(call find,$(OUR_FOLDERS),*.cpp)
 SHELL_FILES := $(call find,$(OUR_FOLDERS),*.sh) .ci/run
 PYTHON_FILES := $(call find,$(OUR_FOLDERS),*.py)
+RUFF_FLAGS := --no-cache --config tools/make/ruff.toml
 LINT_STAMPS := $(patsubst %.c,$(BUILD)/lint/%.ok,$(filter %.c,$(C_FILES)))
 
-lint: lint-layout $(LINT_STAMPS) $(if $(PYTHON_FILES),lint-python)
+lint: lint-layout $(LINT_STAMPS) lint-python
 
 lint-packages:
-	@sh tools/make/install-packages.sh clang-format-19 clang-tidy-19 shellcheck $(if $(PYTHON_FILES),python3-venv)
+	@sh tools/make/install-packages.sh clang-format-19 clang-tidy-19 shellcheck python3-venv
 
 lint-layout: lint-packages
-	@clang-format-19 --dry-run --Werror $(C_FILES)
+	@clang-format-19 --dry-run --Werror $(C_FILES) $(CXX_FILES)
 	@sh tools/make/check-includes.sh
 	@shellcheck $(SHELL_FILES)
 
@@ -31,11 +33,12 @@ $(BUILD)/lint/python/bin/mypy: | lint-packages
 	$(@D)/pip install --quiet 'ruff~=0.12.0' 'mypy~=1.17.0'
 
 lint-python: $(BUILD)/lint/python/bin/mypy
-	$(<D)/ruff check --line-length 110 $(PYTHON_FILES)
-	$(<D)/ruff format --check --line-length 110 $(PYTHON_FILES)
-	$< --strict $(PYTHON_FILES)
+	@$(<D)/ruff check --quiet $(RUFF_FLAGS) $(PYTHON_FILES)
+	@$(<D)/ruff format --quiet --diff $(RUFF_FLAGS) $(PYTHON_FILES)
+	@$< --config-file tools/make/mypy.ini --cache-dir $(BUILD)/lint/mypy $(PYTHON_FILES)
 
-format: lint-packages
-	@clang-format-19 -i $(C_FILES)
+format: $(BUILD)/lint/python/bin/mypy
+	@clang-format-19 -i $(C_FILES) $(CXX_FILES)
+	@$(<D)/ruff format --quiet $(RUFF_FLAGS) $(PYTHON_FILES)
 
 -include $(LINT_STAMPS:.ok=.d)
