@@ -33,7 +33,8 @@ include $(CONFIG)
 endif
 
 PACKAGES := gcc g++ libc6-dev binutils lld pkgconf llvm-$(LLVM)-dev zlib1g-dev libzstd-dev \
-	libopenblas-serial-dev libsleef-dev libutf8proc-dev libjansson-dev librandom123-dev libxxhash-dev check
+	libopenblas-serial-dev libsleef-dev libutf8proc-dev libjansson-dev librandom123-dev libxxhash-dev \
+	libedit-dev libffi-dev check
 
 $(CONFIG): Makefile tools/make/configure.sh
 	@mkdir -p $(@D)
@@ -56,7 +57,7 @@ LINK := $(CC) -fuse-ld=lld -Wl,--as-needed $(WRAPS:%=-Wl,%) $(SANITIZER_FLAGS) $
 
 # LLVM's options and OpenBLAS's threads are global to a process, so the products hold private copies.
 PRIVATE_LIBS := $(LLVM_STATIC) $(OPENBLAS)
-SYSTEM_LIBS := -lsleef -lutf8proc -l:libgfortran.so.5 $(LLVM_SYSTEM_LIBS) -lm -pthread
+SYSTEM_LIBS := -lsleef -lutf8proc -lffi -l:libgfortran.so.5 $(LLVM_SYSTEM_LIBS) -lm -pthread
 
 # ---- Sources ----
 
@@ -65,7 +66,7 @@ objects = $(patsubst %.c,$(BUILD)/%.o,$(1))
 
 PRELUDE := $(call find,dsl/prelude,*.pmj)
 LIBRARY_SOURCES := $(call find,lib dsl jit sampler,*.c)
-COMMAND_SOURCES := $(call find,tools/cli,*.c)
+COMMAND_SOURCES := $(call find,tools/cli tools/repl tools/serve,*.c)
 SUPPORT_SOURCES := $(call find,tests/support,*.c)
 TEST_SOURCES := $(call find,tests,test_*.c)
 RANDOM_SOURCES := $(filter-out $(TEST_SOURCES),$(call find,tests/random,*.c))
@@ -105,7 +106,7 @@ all: $(PRODUCTS)
 
 # A fixed address and a static C++ library spare the loader most of its work at each start.
 $(BUILD)/pmjit: $(call objects,$(COMMAND_SOURCES)) $(BUILD)/internal.a $(CONFIG)
-	$(call step,link) $(LINK) -no-pie -Wl,--gc-sections $(filter %.o %.a,$^) $(PRIVATE_LIBS) -ljansson \
+	$(call step,link) $(LINK) -no-pie -Wl,--gc-sections $(filter %.o %.a,$^) $(PRIVATE_LIBS) -ljansson -ledit \
 		-l:libstdc++.a $(SYSTEM_LIBS) -o $@
 
 $(BUILD)/libpmjit.so.$(VERSION): $(LIBRARY_OBJECTS) tools/make/exports.map $(BUILD)/sources.txt $(CONFIG)
@@ -125,7 +126,7 @@ demo: $(BUILD)/pmjit
 # The C examples are built as a host would build them, against each library.
 HOSTS := $(patsubst %.c,$(BUILD)/%,$(wildcard examples/c/*.c))
 HOST_BUILD = @mkdir -p $(@D); $(CC) $(SANITIZER_FLAGS) $(CFLAGS) -Ilib $< -o $@
-STATIC_LIBRARY_NEEDS := -lsleef -lutf8proc -lstdc++ -lz -lzstd -l:libgfortran.so.5 -lm -pthread
+STATIC_LIBRARY_NEEDS := -lsleef -lutf8proc -lffi -lstdc++ -lz -lzstd -l:libgfortran.so.5 -lm -pthread
 
 $(HOSTS:%=%-shared): $(BUILD)/%-shared: %.c $(BUILD)/libpmjit.so
 	$(HOST_BUILD) -L$(BUILD) -Wl,-rpath,$(abspath $(BUILD)) -lpmjit -lm
@@ -149,8 +150,7 @@ $(BUILD)/tests/tools/test_libraries $(BUILD)/tests/tools/test_sample: | $(HOSTS:
 test: $(TESTS)
 	@sh tools/make/run-tests.sh $(TESTS)
 
-include tools/make/bench.mk
-include tools/make/lint.mk
+include $(sort $(wildcard tools/make/*.mk))
 
 clean:
 	rm -rf $(BUILD)

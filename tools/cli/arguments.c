@@ -73,6 +73,10 @@ static bool names_json(const char *path)
 
 static bool take_model(Arguments *arguments, const char *word)
 {
+    if (arguments->command->operands) {
+        arguments->operands[arguments->operand_count++] = word;
+        return true;
+    }
     if (arguments->command->takes_no_model)
         return arguments_refuse(arguments, "`%s` takes no model; to tune one, use `pmjit bench %s --tune`",
                                 arguments->command->name, word);
@@ -87,12 +91,15 @@ static bool take_model(Arguments *arguments, const char *word)
 
 static bool check_complete(const Arguments *arguments)
 {
-    if (!arguments->model && !arguments->command->takes_no_model)
+    const Command *command = arguments->command;
+    if (command->operands && !arguments->operand_count)
+        return arguments_refuse(arguments, "`%s` needs %s", command->name, command->operands);
+    if (!arguments->model && !command->takes_no_model && !command->operands)
         return arguments_refuse(arguments, "no model file is given");
     if (arguments->model && names_json(arguments->model))
         return arguments_refuse(arguments, "`%s` is not a model; each data file needs `--data` before it",
                                 arguments->model);
-    for (const Option *option = arguments->command->options; option && option->name; option++)
+    for (const Option *option = command->options; option && option->name; option++)
         if (option->required && !arguments_has(arguments, option->name))
             return arguments_refuse(arguments, "`--%s %s` is needed: %s", option->name, option->value,
                                     option->help);
@@ -102,6 +109,7 @@ static bool check_complete(const Arguments *arguments)
 bool arguments_parse(Arguments *arguments, const Command *command, int count, char **words)
 {
     *arguments = (Arguments){.command = command, .given = allocate((size_t)count, sizeof(GivenOption))};
+    arguments->operands = allocate((size_t)count, sizeof(const char *));
     bool options_ended = false;
     for (int at = 0; at < count; at++) {
         const char *word = words[at];
@@ -117,6 +125,7 @@ bool arguments_parse(Arguments *arguments, const Command *command, int count, ch
 void arguments_free(Arguments *arguments)
 {
     free(arguments->given);
+    free(arguments->operands);
 }
 
 const char *arguments_text_at(const Arguments *arguments, const char *name, size_t index)

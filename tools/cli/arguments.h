@@ -3,7 +3,7 @@
 #ifndef TOOLS_CLI_ARGUMENTS_H
 #define TOOLS_CLI_ARGUMENTS_H
 
-#include "tools/cli/report.h"
+#include "tools/cli/messages.h"
 
 typedef struct {
     const Option *option;
@@ -12,7 +12,9 @@ typedef struct {
 
 struct Arguments {
     const Command *command;
-    const char *model; /* the path */
+    const char *model;     /* the path */
+    const char **operands; /* at least one, for a command that has them */
+    size_t operand_count;
     GivenOption *given;
     size_t given_count;
 };

@@ -1,6 +1,8 @@
 /* The options that all commands share, and each command's help. */
 #include "tools/cli/command.h"
 
+#include <string.h>
+
 #include "tools/cli/table.h"
 
 static const Option shared_options[] = {
@@ -30,20 +32,29 @@ static const Option shared_options[] = {
     {.name = "help", .help = "print this help"},
 };
 
+static bool shares(const Command *command, const Option *option)
+{
+    if (command->compiles_nothing)
+        return strcmp(option->name, "json") == 0 || strcmp(option->name, "help") == 0;
+    return !(option->needs_model && command->takes_no_model);
+}
+
 const Option *command_option(const Command *command, size_t index)
 {
     for (const Option *own = command->options; own && own->name; own++)
         if (index-- == 0)
             return own;
     for (size_t i = 0; i < sizeof shared_options / sizeof *shared_options; i++)
-        if (!(shared_options[i].needs_model && command->takes_no_model) && index-- == 0)
+        if (shares(command, &shared_options[i]) && index-- == 0)
             return &shared_options[i];
     return NULL;
 }
 
 void command_print_usage(const Command *command, FILE *out)
 {
-    fprintf(out, "usage: pmjit %s%s", command->name, command->takes_no_model ? "" : " MODEL");
+    fprintf(out, "usage: pmjit %s", command->name);
+    if (command->operands || !command->takes_no_model)
+        fprintf(out, " %s", command->operands ? command->operands : "MODEL");
     for (const Option *option = command->options; option && option->name; option++)
         if (option->required)
             fprintf(out, " --%s %s", option->name, option->value);

@@ -30,12 +30,15 @@ typedef struct {
     const char *details;   /* the paragraph in its own help */
     const char *example;   /* the words after its name */
     const Option *options; /* NULL, or ended by {0} */
+    const char *operands;  /* what usage calls the words that it takes in place of one model, or NULL */
     bool takes_no_model;
+    bool compiles_nothing;
     Status (*run)(const Arguments *arguments);
 } Command;
 
 extern const Command check_command, sample_command, eval_command, bench_command, explain_command,
-    tune_command;
+    tune_command, summary_command, optimize_command, diagnose_command, predict_command, loo_command,
+    report_command, serve_command;
 
 /* Counts through the command's own options, then those that all share. Gives NULL past the last. */
 const Option *command_option(const Command *command, size_t index);

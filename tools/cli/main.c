@@ -6,8 +6,19 @@
 #include "tools/cli/suggest.h"
 #include "tools/cli/table.h"
 
-static const Command *const commands[] = {&check_command, &sample_command,  &eval_command,
-                                          &bench_command, &explain_command, &tune_command};
+/* A command that is not linked in is left out. */
+#pragma weak summary_command
+#pragma weak optimize_command
+#pragma weak diagnose_command
+#pragma weak predict_command
+#pragma weak loo_command
+#pragma weak report_command
+#pragma weak serve_command
+
+static const Command *const commands[] = {
+    &check_command,   &sample_command, &summary_command,  &optimize_command, &predict_command,
+    &loo_command,     &report_command, &diagnose_command, &eval_command,     &bench_command,
+    &explain_command, &tune_command,   &serve_command};
 
 enum { COMMAND_COUNT = sizeof commands / sizeof(const Command *) };
 
@@ -18,6 +29,8 @@ static void print_overview(FILE *out)
           out);
     Table table = {.alignments = "ll", .indent = 2};
     for (size_t i = 0; i < COMMAND_COUNT; i++) {
+        if (!commands[i])
+            continue;
         table_add(&table, "%s", commands[i]->name);
         table_add(&table, "%s", commands[i]->summary);
     }
@@ -40,6 +53,8 @@ static const Command *find_command(const char *word)
 {
     Suggestion suggestion = {.typed = word + strspn(word, "-")};
     for (size_t i = 0; i < COMMAND_COUNT; i++) {
+        if (!commands[i])
+            continue;
         if (strcmp(commands[i]->name, word) == 0)
             return commands[i];
         suggestion_offer(&suggestion, commands[i]->name);

@@ -3,7 +3,7 @@
 #ifndef TOOLS_CLI_TABLE_H
 #define TOOLS_CLI_TABLE_H
 
-#include "tools/cli/report.h"
+#include "tools/cli/messages.h"
 
 typedef struct {
     const char *alignments; /* 'l' or 'r' for each column */

@@ -1,6 +1,6 @@
 #include "tools/cli/variables.h"
 
-#include "tools/cli/report.h"
+#include "tools/cli/messages.h"
 
 enum { AXES_TEXT_SIZE = MAX_RANK * 24 }; /* a number and a separator for each axis */
 

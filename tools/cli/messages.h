@@ -1,6 +1,6 @@
 /* Messages on standard error, and the memory of the command line's own small needs. */
-#ifndef TOOLS_CLI_REPORT_H
-#define TOOLS_CLI_REPORT_H
+#ifndef TOOLS_CLI_MESSAGES_H
+#define TOOLS_CLI_MESSAGES_H
 
 #include <stdarg.h>
 

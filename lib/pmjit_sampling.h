@@ -1,0 +1,255 @@
+/* Part of pmjit.h: densities, samplers, runs, draws and summaries. */
+#ifndef PMJIT_SAMPLING_H
+#define PMJIT_SAMPLING_H
+
+/* ==== Sampling ====
+ * A density and a sampler are both a few functions behind a handle, and a host may write either by hand.
+ * pmjit_sample runs any sampler on any density, and adds the chains, threads, progress and files. */
+
+/* Releases something that a host handed over. Wherever one is asked for, it may be NULL. */
+typedef void (*pmjit_release_fn)(void *object);
+
+/* ---- Random streams ---- */
+
+typedef struct pmjit_random pmjit_random;
+
+/* A stream that depends on these two numbers alone. Streams that differ in either are independent. */
+PMJIT_API pmjit_random *pmjit_random_new(uint64_t seed, uint64_t stream, pmjit_error **error);
+PMJIT_API void pmjit_random_free(pmjit_random *random);
+
+PMJIT_API uint64_t pmjit_random_bits(pmjit_random *random);
+
+/* Uniform between 0 and 1, and never either. */
+PMJIT_API double pmjit_random_uniform(pmjit_random *random);
+
+/* Writes `count` standard normal variates. */
+PMJIT_API void pmjit_random_normals(pmjit_random *random, double *variates, size_t count);
+
+/* ---- Densities ---- */
+
+typedef struct pmjit_density pmjit_density;
+
+/* A model's posterior on the unconstrained scale, whose draws hold its parameters and `:=` quantities.
+ * Free it before its model. */
+PMJIT_API pmjit_density *pmjit_model_density(const pmjit_model *model, pmjit_error **error);
+
+/* A density to fill in by hand. `name` is copied. `context` is borrowed, and is every callback's `local`
+ * unless the density has locals; chains on different threads then call with it at the same time. */
+PMJIT_API pmjit_density *pmjit_density_new(const char *name, size_t dimension, void *context,
+                                           pmjit_error **error);
+PMJIT_API void pmjit_density_free(pmjit_density *density);
+
+/* Gives each chain a `local` of its own, such as scratch memory. `make` returns NULL to fail. */
+typedef void *(*pmjit_density_local_fn)(void *context, pmjit_error **error);
+PMJIT_API void pmjit_density_set_locals(pmjit_density *density, pmjit_density_local_fn make,
+                                        pmjit_release_fn release);
+
+/* Both return the log density at `u`, up to a constant. Any result that is not finite rules `u` out.
+ * A density with a gradient needs no separate function for the value. */
+typedef double (*pmjit_density_value_fn)(void *local, const double *u);
+typedef double (*pmjit_density_gradient_fn)(void *local, const double *u, double *gradient);
+PMJIT_API void pmjit_density_set_value(pmjit_density *density, pmjit_density_value_fn value);
+PMJIT_API void pmjit_density_set_gradient(pmjit_density *density, pmjit_density_gradient_fn gradient);
+
+/* Writes dimension × dimension second derivatives. */
+typedef bool (*pmjit_density_hessian_fn)(void *local, const double *u, double *hessian, pmjit_error **error);
+PMJIT_API void pmjit_density_set_hessian(pmjit_density *density, pmjit_density_hessian_fn hessian);
+
+/* Called when a chain cannot start at `u`. It fails with the reason, or returns true if it knows none. */
+typedef bool (*pmjit_density_diagnose_fn)(void *local, const double *u, pmjit_error **error);
+PMJIT_API void pmjit_density_set_diagnose(pmjit_density *density, pmjit_density_diagnose_fn diagnose);
+
+/* Names the next cells of a draw: a scalar if `rank` is 0, and otherwise an array with those `extents`.
+ * A scalar may be named as a cell, such as "y[3]", which files spell `y_3`. With no variables at all,
+ * a draw is one vector, `x`. */
+PMJIT_API bool pmjit_density_add_variable(pmjit_density *density, const char *name, size_t rank,
+                                          const size_t *extents, pmjit_error **error);
+
+/* Maps `u` to the cells of all the variables. Without it, those cells are `u` itself. */
+typedef bool (*pmjit_density_constrain_fn)(void *local, const double *u, double *values, pmjit_error **error);
+PMJIT_API void pmjit_density_set_constrain(pmjit_density *density, pmjit_density_constrain_fn constrain);
+
+PMJIT_API size_t pmjit_density_dimension(const pmjit_density *density);
+
+/* 0 with a value alone, 1 with a gradient, 2 with a Hessian too, and -1 with nothing yet. */
+PMJIT_API int pmjit_density_order(const pmjit_density *density);
+
+/* ---- Samplers ---- */
+
+typedef struct pmjit_sampler pmjit_sampler;
+typedef struct pmjit_chain pmjit_chain;
+
+/* Returns a chain's first state, or NULL to fail. The density is finite at `position`, and so is its
+ * gradient if the sampler needs one. Chains on different threads share `settings`. */
+typedef void *(*pmjit_sampler_start_fn)(const void *settings, pmjit_chain *chain, const double *position,
+                                        pmjit_error **error);
+
+/* Moves `state` on by one draw. Writes the draw's position, and its `statistics`: first the log density,
+ * then those that the sampler has added. */
+typedef bool (*pmjit_sampler_step_fn)(void *state, pmjit_chain *chain, double *position, double *statistics,
+                                      pmjit_error **error);
+
+/* A sampler to fill in by hand, for densities of at least that `order`. `name` is copied. */
+PMJIT_API pmjit_sampler *pmjit_sampler_new(const char *name, int order, pmjit_sampler_start_fn start,
+                                           pmjit_sampler_step_fn step, pmjit_release_fn release_state,
+                                           pmjit_error **error);
+PMJIT_API void pmjit_sampler_free(pmjit_sampler *sampler);
+
+/* Hands over what `start` will get. It is released with the sampler. */
+PMJIT_API void pmjit_sampler_set_settings(pmjit_sampler *sampler, void *settings, pmjit_release_fn release);
+
+/* Says that the first `steps` steps of a chain are warm-up, and not draws to keep (default 0). */
+PMJIT_API void pmjit_sampler_set_warmup(pmjit_sampler *sampler, size_t steps);
+PMJIT_API size_t pmjit_sampler_warmup(const pmjit_sampler *sampler);
+
+/* Adds a number that each step reports. Files hold those whose names end in `__`, as Stan's do.
+ * Summaries know the meaning of those that NUTS reports. */
+PMJIT_API bool pmjit_sampler_add_statistic(pmjit_sampler *sampler, const char *name, pmjit_error **error);
+
+/* Adds a setting for the comments of draws files. */
+PMJIT_API bool pmjit_sampler_add_comment(pmjit_sampler *sampler, const char *name, double value,
+                                         pmjit_error **error);
+
+/* Tells files what warm-up arrived at. It points *inverse_metric into `state`, at a diagonal or a whole
+ * matrix, and returns how many numbers that is. */
+typedef size_t (*pmjit_sampler_tuning_fn)(const void *state, double *step_size,
+                                          const double **inverse_metric);
+PMJIT_API void pmjit_sampler_set_tuning(pmjit_sampler *sampler, pmjit_sampler_tuning_fn tuning);
+
+/* ---- One chain, a draw at a time ---- */
+
+/* Starts the chain that pmjit_sample would run under that seed and number. Where `start` is NULL or holds
+ * NaN, it tries values uniform on [-2, 2] until the density is finite. Free the chain before its sampler
+ * and density. */
+PMJIT_API pmjit_chain *pmjit_chain_new(const pmjit_sampler *sampler, const pmjit_density *density,
+                                       uint64_t seed, size_t number, const double *start,
+                                       pmjit_error **error);
+PMJIT_API void pmjit_chain_free(pmjit_chain *chain);
+
+/* Takes one step, of warm-up at first. After a failure the chain can only be freed. */
+PMJIT_API bool pmjit_chain_step(pmjit_chain *chain, pmjit_error **error);
+
+/* The last step's position and statistics, which the next step overwrites. */
+PMJIT_API const double *pmjit_chain_position(const pmjit_chain *chain);
+PMJIT_API const double *pmjit_chain_statistics(const pmjit_chain *chain);
+
+/* Writes the cells of the density's variables at the chain's position. */
+PMJIT_API bool pmjit_chain_values(pmjit_chain *chain, double *values, pmjit_error **error);
+
+/* What a sampler works with. It may ask for derivatives up to the order that it declared. */
+PMJIT_API size_t pmjit_chain_dimension(const pmjit_chain *chain);
+PMJIT_API pmjit_random *pmjit_chain_random(pmjit_chain *chain);
+PMJIT_API double pmjit_chain_logdensity(pmjit_chain *chain, const double *u);
+PMJIT_API double pmjit_chain_gradient(pmjit_chain *chain, const double *u, double *gradient);
+PMJIT_API bool pmjit_chain_hessian(pmjit_chain *chain, const double *u, double *hessian, pmjit_error **error);
+
+/* ---- Runs of several chains ---- */
+
+typedef struct pmjit_run pmjit_run;
+typedef struct pmjit_progress pmjit_progress;
+typedef struct pmjit_draws pmjit_draws;
+
+/* Settings of a run. A value out of range is a PMJIT_ERROR_ARGUMENT. */
+PMJIT_API pmjit_run *pmjit_run_new(pmjit_error **error);
+PMJIT_API void pmjit_run_free(pmjit_run *run);
+
+/* How many chains (default 4), the number of the first (1), and the draws that each keeps (1000). */
+PMJIT_API bool pmjit_run_set_chains(pmjit_run *run, size_t chains, pmjit_error **error);
+PMJIT_API bool pmjit_run_set_first_chain(pmjit_run *run, size_t number, pmjit_error **error);
+PMJIT_API bool pmjit_run_set_draws(pmjit_run *run, size_t draws, pmjit_error **error);
+
+/* A chain's draws depend on the seed (default 0) and its number, and never on the threads. */
+PMJIT_API void pmjit_run_set_seed(pmjit_run *run, uint64_t seed);
+
+/* The most threads to use, the caller's among them. The default, 0, means one for each processor. */
+PMJIT_API void pmjit_run_set_threads(pmjit_run *run, size_t threads);
+
+/* Copies a starting position, as for pmjit_chain_new. Add none, one for all chains, or one for each. */
+PMJIT_API bool pmjit_run_add_start(pmjit_run *run, const double *u, size_t dimension, pmjit_error **error);
+
+/* Also writes the draws, as they are made, to `folder`/chain-1.csv and so on in Stan's CSV form. The folder
+ * is made if need be. If it already holds draws, the run fails before it samples. */
+PMJIT_API bool pmjit_run_set_output(pmjit_run *run, const char *folder, pmjit_error **error);
+
+/* Calls `report` on the caller's thread, between draws, about every `seconds`, and once at the end.
+ * If it returns false the chains stop, and the run succeeds with the draws made so far. */
+typedef bool (*pmjit_progress_fn)(void *context, const pmjit_progress *progress);
+PMJIT_API void pmjit_run_set_progress(pmjit_run *run, pmjit_progress_fn report, void *context,
+                                      double seconds);
+
+/* Steps taken and steps planned, over all chains and with warm-up, and the time since the run began. */
+PMJIT_API uint64_t pmjit_progress_done(const pmjit_progress *progress);
+PMJIT_API uint64_t pmjit_progress_total(const pmjit_progress *progress);
+PMJIT_API double pmjit_progress_seconds(const pmjit_progress *progress);
+
+/* Runs the chains. `run` may be NULL, for the defaults. The draws outlive all three arguments. */
+PMJIT_API pmjit_draws *pmjit_sample(const pmjit_sampler *sampler, const pmjit_density *density,
+                                    const pmjit_run *run, pmjit_error **error);
+
+/* ---- Draws ---- */
+
+PMJIT_API void pmjit_draws_free(pmjit_draws *draws);
+
+/* The columns are lp__, the sampler's statistics, and then the variables' cells, named as "β[1]" and
+ * "L[2,1]". An index past the end gives NULL, and an unknown name gives SIZE_MAX. */
+PMJIT_API size_t pmjit_draws_column_count(const pmjit_draws *draws);
+PMJIT_API const char *pmjit_draws_column_name(const pmjit_draws *draws, size_t column);
+PMJIT_API size_t pmjit_draws_find(const pmjit_draws *draws, const char *name);
+
+/* `chain` counts from 0. Chains differ in length only if the run was stopped. Past the end, each gives 0. */
+PMJIT_API size_t pmjit_draws_chain_count(const pmjit_draws *draws);
+PMJIT_API size_t pmjit_draws_length(const pmjit_draws *draws, size_t chain);
+
+/* Every gradient that the chain evaluated, those of its start and warm-up too. */
+PMJIT_API uint64_t pmjit_draws_gradients(const pmjit_draws *draws, size_t chain);
+
+/* A chain's draws, one after another, each with all its columns. NULL past the end. */
+PMJIT_API const double *pmjit_draws_values(const pmjit_draws *draws, size_t chain);
+
+/* ---- Summaries ---- */
+
+typedef struct pmjit_summary pmjit_summary;
+
+/* Later releases may add figures of either kind. */
+typedef enum {
+    PMJIT_FIGURE_MEAN = 0,
+    PMJIT_FIGURE_SD = 1,
+    PMJIT_FIGURE_MCSE = 2, /* the Monte Carlo standard error of the mean */
+    PMJIT_FIGURE_Q2_5 = 3,
+    PMJIT_FIGURE_Q25 = 4,
+    PMJIT_FIGURE_Q50 = 5,
+    PMJIT_FIGURE_Q75 = 6,
+    PMJIT_FIGURE_Q97_5 = 7,
+    PMJIT_FIGURE_ESS_BULK = 8,
+    PMJIT_FIGURE_ESS_TAIL = 9,
+    PMJIT_FIGURE_RHAT = 10
+} pmjit_figure;
+
+typedef enum {
+    PMJIT_CHAIN_ACCEPTANCE = 0, /* the mean */
+    PMJIT_CHAIN_STEP_SIZE = 1,
+    PMJIT_CHAIN_DIVERGENCES = 2,
+    PMJIT_CHAIN_MAX_DEPTH_HITS = 3,
+    PMJIT_CHAIN_EBFMI = 4
+} pmjit_chain_figure;
+
+/* Summarises lp__ and every variable's cells, one to a row, on up to `threads` threads (0: one for each
+ * processor). Of chains that differ in length it takes the largest block with equal lengths.
+ * The summary outlives the draws. */
+PMJIT_API pmjit_summary *pmjit_summarise(const pmjit_draws *draws, size_t threads, pmjit_error **error);
+PMJIT_API void pmjit_summary_free(pmjit_summary *summary);
+
+/* An index past the end gives NULL. */
+PMJIT_API size_t pmjit_summary_row_count(const pmjit_summary *summary);
+PMJIT_API const char *pmjit_summary_name(const pmjit_summary *summary, size_t row);
+
+/* Both give NaN for a figure that is not available, such as the R-hat of a constant or of one chain. */
+PMJIT_API double pmjit_summary_figure(const pmjit_summary *summary, size_t row, pmjit_figure figure);
+PMJIT_API double pmjit_summary_chain_figure(const pmjit_summary *summary, size_t chain,
+                                            pmjit_chain_figure figure);
+
+/* Reasons to distrust the draws, with what to try, each ready to show. An index past the end gives NULL. */
+PMJIT_API size_t pmjit_summary_warning_count(const pmjit_summary *summary);
+PMJIT_API const char *pmjit_summary_warning(const pmjit_summary *summary, size_t index);
+
+#endif
