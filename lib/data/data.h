@@ -12,7 +12,7 @@ enum {
     DATA_PADDING = 8 /* readable cells after the last, so that vector code may load past the end */
 };
 
-typedef struct {
+typedef struct pmjit_array {
     atomic_int references;
     char *name; /* normalised by name_normalise */
 
@@ -27,6 +27,11 @@ typedef struct {
     double *cells; /* column by column; NaN where missing */
     bool *missing; /* NULL if no cell is */
     bool is_bool;  /* it has cells, and each is true, false or missing */
+
+    /* NULL, unless the cells are codes for text: the code k means labels[k - 1]. The labels differ, are in
+     * NFC, and may hold any character but NUL. Not every code need occur. */
+    char **labels;
+    size_t label_count;
 } DataArray;
 
 /* All three accept a NULL `data`, as an empty set. */
