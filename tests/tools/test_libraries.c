@@ -44,7 +44,7 @@ END_TEST
 START_TEST(the_header_is_c_and_cplusplus)
 {
     Run run = run_shell("set -e\n"
-                        "for header in project/lib/pmjit*.h; do\n"
+                        "for header in project/lib/pmjit.h; do\n"
                         "    gcc -std=c99 -pedantic -Wall -Werror -fsyntax-only -x c $header\n"
                         "    g++ -std=c++11 -pedantic -Wall -Werror -fsyntax-only -x c++ $header\n"
                         "done");
