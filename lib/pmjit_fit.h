@@ -78,9 +78,9 @@ typedef enum {
     PMJIT_MODE_STALLED = 5,      /* the gradient is not 0, yet no step climbs: a kink or a cliff */
     PMJIT_MODE_ITERATION_LIMIT = 6,
     PMJIT_MODE_STOPPED = 7 /* by the progress function */
-} pmjit_outcome;
+} pmjit_search_outcome;
 
-PMJIT_API pmjit_outcome pmjit_mode_outcome(const pmjit_mode *mode);
+PMJIT_API pmjit_search_outcome pmjit_mode_outcome(const pmjit_mode *mode);
 PMJIT_API size_t pmjit_mode_iterations(const pmjit_mode *mode);
 PMJIT_API uint64_t pmjit_mode_gradients(const pmjit_mode *mode);
 
