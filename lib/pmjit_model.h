@@ -36,6 +36,19 @@ PMJIT_API pmjit_model *pmjit_compile(const char *text, const pmjit_data *data, c
                                      pmjit_error **error);
 PMJIT_API void pmjit_model_free(pmjit_model *model);
 
+/* What the vector `u` of a model is, and what its log density includes. Later releases may add scales. */
+typedef enum {
+    PMJIT_SCALE_UNCONSTRAINED = 0, /* with the log Jacobian, as pmjit_compile makes it */
+    PMJIT_SCALE_NO_JACOBIAN = 1,   /* the same `u` without it, so that the mode is that of the parameters */
+    PMJIT_SCALE_CONSTRAINED = 2    /* the parameters themselves: no Jacobian, and -Inf outside their bounds */
+} pmjit_scale;
+
+/* The same model on another scale, compiled on first use. Whatever takes a model takes it, such as
+ * pmjit_model_density; it lasts as long as `model`. The constrained scale is refused for a type that has no
+ * volume there, such as a simplex. */
+PMJIT_API const pmjit_model *pmjit_model_on_scale(const pmjit_model *model, pmjit_scale scale,
+                                                  pmjit_error **error);
+
 /* The length of the unconstrained vector `u`. */
 PMJIT_API size_t pmjit_dimension(const pmjit_model *model);
 
@@ -75,6 +88,10 @@ PMJIT_API bool pmjit_hessian_vector(pmjit_workspace *workspace, const double *u,
  * quantities. `log_jacobian` may be NULL. */
 PMJIT_API bool pmjit_constrain(pmjit_workspace *workspace, const double *u, double *values,
                                double *log_jacobian, pmjit_error **error);
+
+/* Fixes what `rand` draws in the calls of pmjit_constrain that follow, each of which draws afresh. A new
+ * workspace has the seed 0. */
+PMJIT_API void pmjit_workspace_set_seed(pmjit_workspace *workspace, uint64_t seed);
 
 /* The inverse. Reads only the parameters' values; one that breaks its type is an error that names it.
  * `u` is written even then, and is right for the parameters that do not depend on that one. */
@@ -124,8 +141,9 @@ typedef struct pmjit_variable pmjit_variable;
 typedef enum {
     PMJIT_ROLE_DATA = 1,
     PMJIT_ROLE_PARAMETER = 2,
-    PMJIT_ROLE_MISSING = 3, /* a missing cell: a scalar parameter with a name such as "y[3]" or "Y[3,1]" */
-    PMJIT_ROLE_RECORDED = 4 /* a `:=` quantity */
+    PMJIT_ROLE_MISSING = 3,  /* a missing cell: a scalar parameter with a name such as "y[3]" or "Y[3,1]" */
+    PMJIT_ROLE_RECORDED = 4, /* a `:=` quantity */
+    PMJIT_ROLE_PREDICTED = 5 /* a simulated outcome, in a predictor's layout */
 } pmjit_role;
 
 /* Parses and binds as pmjit_compile does, but makes no code. Release the result with pmjit_layout_free. */
@@ -161,6 +179,9 @@ PMJIT_API const char *pmjit_variable_type(const pmjit_variable *variable);
 PMJIT_API size_t pmjit_variable_rank(const pmjit_variable *variable);
 PMJIT_API size_t pmjit_variable_extent(const pmjit_variable *variable, size_t axis);
 PMJIT_API size_t pmjit_variable_size(const pmjit_variable *variable);
+
+/* The label of a position, from 0, along an axis that a text column of the data indexes; otherwise NULL. */
+PMJIT_API const char *pmjit_variable_label(const pmjit_variable *variable, size_t axis, size_t index);
 
 /* Where its cells start among the values of a draw. Data has no place there, and gives 0. */
 PMJIT_API size_t pmjit_variable_offset(const pmjit_variable *variable);
