@@ -14,7 +14,9 @@ static PassSettings plain_settings(const pmjit_model *model)
 
 static bool blame_density(const pmjit_model *model, const double *u, double density, pmjit_error **error)
 {
-    BindRequest request = {model->script, model->data, BIND_DIAGNOSE, NULL, model->layout, u};
+    BindRequest request = model_request(model, BIND_DIAGNOSE);
+    request.layout = model->layout;
+    request.point = u;
     Program *program = build_program(&request, plain_settings(model), STAGE_BOUND, error);
     if (program)
         error_set(error, PMJIT_ERROR_RUN,
@@ -102,7 +104,7 @@ static bool blame_gradient(pmjit_workspace *workspace, const double *u, size_t c
 {
     const pmjit_model *model = workspace->model;
     double slope = workspace->spare[cell];
-    BindRequest request = {.script = model->script, .data = model->data, .purpose = BIND_DENSITY};
+    BindRequest request = model_request(model, BIND_DENSITY);
     Program *program = build_program(&request, plain_settings(model), STAGE_GRADIENT, error);
     const Interpreter *interpreter = program ? interpreter_for(program, error) : NULL;
     double *scratch = interpreter ? mem_alloc(interpreter_cells(interpreter), sizeof *scratch) : NULL;

@@ -3,19 +3,15 @@
 #include <assert.h>
 #include <string.h>
 
+#include "dsl/ir/cost.h"
 #include "jit/tune/profile.h"
 #include "lib/base/memory.h"
 #include "lib/data/data.h"
 
 static_assert(sizeof(pmjit_workspace) <= WORKSPACE_HEADER_CELLS * sizeof(double), "code would overwrite it");
 
-pmjit_model *model_begin(const char *text, const pmjit_data *data, const pmjit_options *options,
-                         pmjit_error **error)
+static pmjit_model *model_new(pmjit_error **error)
 {
-    if (!text) {
-        error_set(error, PMJIT_ERROR_ARGUMENT, "the model's text is NULL");
-        return NULL;
-    }
     pmjit_model *model = mem_alloc(1, sizeof *model);
     LateEntries *late = mem_alloc(1, sizeof *late);
     if (!model || !late) {
@@ -26,6 +22,19 @@ pmjit_model *model_begin(const char *text, const pmjit_data *data, const pmjit_o
     }
     pthread_mutex_init(&late->lock, NULL);
     model->late = late;
+    return model;
+}
+
+pmjit_model *model_begin(const char *text, const pmjit_data *data, const pmjit_options *options,
+                         pmjit_error **error)
+{
+    if (!text) {
+        error_set(error, PMJIT_ERROR_ARGUMENT, "the model's text is NULL");
+        return NULL;
+    }
+    pmjit_model *model = model_new(error);
+    if (!model)
+        return NULL;
     model->text_digest = digest_add((Digest){0}, text, strlen(text));
     if (options_settings(options, &model->settings, error))
         model->script = script_parse(text, options_source_name(options), error);
@@ -36,6 +45,12 @@ pmjit_model *model_begin(const char *text, const pmjit_data *data, const pmjit_o
     return NULL;
 }
 
+BindRequest model_request(const pmjit_model *model, BindPurpose purpose)
+{
+    return (BindRequest){
+        .script = model->script, .data = model->data, .purpose = purpose, .scale = model->scale};
+}
+
 Program *model_build_density(pmjit_model *model, Stage stage, pmjit_error **error)
 {
     model->layout = layout_new();
@@ -43,8 +58,8 @@ Program *model_build_density(pmjit_model *model, Stage stage, pmjit_error **erro
         error_out_of_memory(error);
         return NULL;
     }
-    BindRequest request = {
-        .script = model->script, .data = model->data, .purpose = BIND_DENSITY, .new_layout = model->layout};
+    BindRequest request = model_request(model, BIND_DENSITY);
+    request.new_layout = model->layout;
     Program *program = build_program(&request, model->settings.passes, stage, error);
     if (program && model->settings.profile_folder) {
         profile_apply(&model->settings, profile_of_machine(&model->settings));
@@ -62,7 +77,8 @@ bool model_finish(pmjit_model *model, pmjit_error **error)
 {
     bool can_run = target_check_runs_here(&model->settings.target, error);
     Program *program = can_run ? model_build_density(model, STAGE_GRADIENT, error) : NULL;
-    bool compiled = program && compile(model, &model->gradient, program, error);
+    bool compiled = program && program_cost(program, &model->cost, error) &&
+                    compile(model, &model->gradient, program, error);
     model->tuning = choices_text(&model->settings.target);
     program_free(program);
     return compiled;
@@ -91,6 +107,41 @@ pmjit_layout *pmjit_check(const char *text, const pmjit_data *data, const pmjit_
     return layout;
 }
 
+static pmjit_model *compile_on_scale(const pmjit_model *original, pmjit_scale scale, pmjit_error **error)
+{
+    pmjit_model *model = model_new(error);
+    if (!model)
+        return NULL;
+    *model = (pmjit_model){.script = original->script,
+                           .data = original->data,
+                           .text_digest = original->text_digest,
+                           .settings = original->settings,
+                           .late = model->late,
+                           .scale = scale,
+                           .original = original};
+    if (model_finish(model, error))
+        return model;
+    pmjit_model_free(model);
+    return NULL;
+}
+
+const pmjit_model *pmjit_model_on_scale(const pmjit_model *model, pmjit_scale scale, pmjit_error **error)
+{
+    if ((unsigned)scale >= SCALE_COUNT) {
+        error_set(error, PMJIT_ERROR_ARGUMENT, "there is no scale numbered %d", (int)scale);
+        return NULL;
+    }
+    model = model->original ? model->original : model;
+    if (scale == model->scale)
+        return model;
+    pthread_mutex_lock(&model->late->lock);
+    if (!model->late->rescaled[scale])
+        model->late->rescaled[scale] = compile_on_scale(model, scale, error);
+    const pmjit_model *rescaled = model->late->rescaled[scale];
+    pthread_mutex_unlock(&model->late->lock);
+    return rescaled;
+}
+
 void pmjit_model_free(pmjit_model *model)
 {
     if (!model)
@@ -99,13 +150,17 @@ void pmjit_model_free(pmjit_model *model)
         code_free(&model->late->entries[kind].code);
         program_free(model->late->entries[kind].program);
     }
+    for (int scale = 0; scale < SCALE_COUNT; scale++)
+        pmjit_model_free(model->late->rescaled[scale]);
     pthread_mutex_destroy(&model->late->lock);
     mem_free(model->late);
     code_free(&model->gradient);
     pmjit_layout_free(model->layout);
-    pmjit_data_free(model->data);
-    script_free(model->script);
-    settings_free(&model->settings);
+    if (!model->original) {
+        pmjit_data_free(model->data);
+        script_free(model->script);
+        settings_free(&model->settings);
+    }
     mem_free(model);
 }
 
@@ -117,6 +172,11 @@ size_t pmjit_dimension(const pmjit_model *model)
 const pmjit_layout *pmjit_model_layout(const pmjit_model *model)
 {
     return model->layout;
+}
+
+double pmjit_model_cost(const pmjit_model *model)
+{
+    return model->cost;
 }
 
 const char *pmjit_model_cpu(const pmjit_model *model)
@@ -195,7 +255,7 @@ static bool build_entry(const pmjit_model *model, EntryKind kind, Entry *entry, 
                    [ENTRY_HESSIAN] = {BIND_DENSITY, STAGE_HESSIAN},
                    [ENTRY_CONSTRAIN] = {BIND_CONSTRAIN, STAGE_SIMPLIFIED},
                    [ENTRY_UNCONSTRAIN] = {BIND_UNCONSTRAIN, STAGE_SIMPLIFIED}};
-    BindRequest request = {.script = model->script, .data = model->data, .purpose = recipes[kind].purpose};
+    BindRequest request = model_request(model, recipes[kind].purpose);
     Program *program = build_program(&request, model->settings.passes, recipes[kind].stage, error);
     if (program && recipes[kind].stage >= STAGE_VALUE)
         entry->is_ready = compile(model, &entry->code, program, error);

@@ -20,9 +20,12 @@ typedef struct {
     bool is_ready;
 } Entry;
 
+enum { SCALE_COUNT = PMJIT_SCALE_CONSTRAINED + 1 };
+
 typedef struct {
     pthread_mutex_t lock;
     Entry entries[ENTRY_COUNT];
+    pmjit_model *rescaled[SCALE_COUNT];
 } LateEntries;
 
 struct pmjit_model {
@@ -33,7 +36,10 @@ struct pmjit_model {
     ChoicesText tuning;
     pmjit_layout *layout;
     Code gradient;
+    double cost;
     LateEntries *late;
+    pmjit_scale scale;
+    const pmjit_model *original; /* of one on another scale, whose script, data and settings it borrows */
 };
 
 /* This is the header of the block that compiled code takes as its workspace. */
@@ -49,6 +55,8 @@ struct pmjit_workspace {
 /* A model as far as its script and settings: it has no layout or code yet. */
 pmjit_model *model_begin(const char *text, const pmjit_data *data, const pmjit_options *options,
                          pmjit_error **error);
+
+BindRequest model_request(const pmjit_model *model, BindPurpose purpose);
 
 /* Compiles its gradient. */
 bool model_finish(pmjit_model *model, pmjit_error **error);

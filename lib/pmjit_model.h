@@ -52,6 +52,10 @@ PMJIT_API const pmjit_model *pmjit_model_on_scale(const pmjit_model *model, pmji
 /* The length of the unconstrained vector `u`. */
 PMJIT_API size_t pmjit_dimension(const pmjit_model *model);
 
+/* About how many additions or multiplications, in a vector loop, one gradient is worth. It comes from
+ * counts, never from a clock. */
+PMJIT_API double pmjit_model_cost(const pmjit_model *model);
+
 /* The processor and the vector width that the code was made for. */
 PMJIT_API const char *pmjit_model_cpu(const pmjit_model *model);
 PMJIT_API int pmjit_model_vector_width(const pmjit_model *model);

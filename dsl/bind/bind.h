@@ -22,6 +22,7 @@ typedef struct {
     pmjit_layout *new_layout;   /* if not NULL, an empty layout to fill */
     const pmjit_layout *layout; /* for BIND_DIAGNOSE */
     const double *point;        /* likewise */
+    pmjit_scale scale;
 } BindRequest;
 
 /* Fills a program that has just begun. Faults are raised on its trap. */

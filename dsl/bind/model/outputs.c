@@ -47,6 +47,30 @@ static void check_bounds_apart(Binder *b, const char *name, Value type)
              number_text(value_at(b, lower, &spot)).text, number_text(value_at(b, upper, &spot)).text);
 }
 
+/* On the constrained scale the input is the value, and its type only rules some values out. */
+static Value untransformed(Binder *b, Output *output, Value type)
+{
+    if (output->unconstrained_size != shape_size(type.shape) || type.type->is_square)
+        fail(b,
+             "`%s` has the type %s, whose cells are tied to each other, so it has no density on the "
+             "constrained "
+             "scale\nhelp: use the unconstrained scale",
+             output->name, output->type);
+    Value value = read_input(b, output, type.shape);
+    if (b->request->purpose == BIND_CONSTRAIN || b->request->purpose == BIND_UNCONSTRAIN)
+        write_output(b, output, value);
+    return checked_against_type(b, output->name, value, type);
+}
+
+/* The Jacobian is what rules out bounds that cross, so without it something else must. */
+static void rule_out_crossed_bounds(Binder *b, Value type)
+{
+    Ref is_apart = ir_less(b->graph, type.items[0].element, type.items[1].element);
+    if (!is_data(b, is_apart))
+        add_to_target(
+            b, array(type.shape, ir_select(b->graph, is_apart, constant(b, 0), constant(b, -INFINITY))));
+}
+
 static Value transform(Binder *b, Output *output, Value type)
 {
     Shape free = unconstrained_shape(b, type);
@@ -55,13 +79,18 @@ static Value transform(Binder *b, Output *output, Value type)
         return array(type.shape, constant(b, 0));
     if (is_bounded_type(type))
         check_bounds_apart(b, output->name, type);
+    if (b->request->scale == PMJIT_SCALE_CONSTRAINED)
+        return untransformed(b, output, type);
     if (b->request->purpose == BIND_UNCONSTRAIN) {
         Value value = read_input(b, output, type.shape);
         write_output(b, output, call_transform(b, "unconstrain", type, value));
         return value;
     }
     Value both = call_transform(b, "constrain", type, read_input(b, output, free));
-    add_log_jacobian(b, both.items[1]);
+    if (b->request->scale == PMJIT_SCALE_UNCONSTRAINED)
+        add_log_jacobian(b, both.items[1]);
+    else if (is_bounded_type(type))
+        rule_out_crossed_bounds(b, type);
     if (b->request->purpose == BIND_CONSTRAIN)
         write_output(b, output, both.items[0]);
     return both.items[0];

@@ -1,0 +1,92 @@
+/* A model without its Jacobian, and on the constrained scale, against densities written out by hand. */
+#include <math.h>
+
+#include "tests/support/model.h"
+#include "tests/support/suite.h"
+
+#define GAMMA "λ ~ Gamma(3, 2)\nk ~ Poisson(λ)\ntwice := 2λ"
+
+static Compiled on_scale(Compiled original, pmjit_scale scale)
+{
+    pmjit_model *model = (pmjit_model *)pmjit_model_on_scale(original.model, scale, NULL);
+    ck_assert_ptr_nonnull(model);
+    return (Compiled){model, pmjit_workspace_new(model, NULL), pmjit_dimension(model)};
+}
+
+static double gamma_density(double rate)
+{
+    return log(4.0 / 24) + 6 * log(rate) - 3 * rate;
+}
+
+START_TEST(the_jacobian_can_be_left_out)
+{
+    Compiled original = compile(GAMMA, "{\"k\": 4}"), plain = on_scale(original, PMJIT_SCALE_NO_JACOBIAN);
+    double u = 0.3, slope, curvature, values[2];
+    assert_near(density_at(plain, &u, &slope), gamma_density(exp(u)), 1e-13);
+    assert_near(slope, 6 - 3 * exp(u), 1e-13);
+    ck_assert(pmjit_hessian(plain.workspace, &u, &curvature, NULL));
+    assert_near(curvature, -3 * exp(u), 1e-13);
+    ck_assert(pmjit_constrain(plain.workspace, &u, values, NULL, NULL));
+    assert_near(values[1], 2 * exp(u), 1e-15);
+    ck_assert_ptr_eq(pmjit_model_on_scale(plain.model, PMJIT_SCALE_UNCONSTRAINED, NULL), original.model);
+    pmjit_workspace_free(plain.workspace);
+    compiled_free(original);
+}
+END_TEST
+
+START_TEST(the_constrained_scale_takes_the_values_themselves)
+{
+    Compiled original = compile(GAMMA, "{\"k\": 4}"), direct = on_scale(original, PMJIT_SCALE_CONSTRAINED);
+    double rate = 1.7, slope, curvature, values[2];
+    assert_near(density_at(direct, &rate, &slope), gamma_density(rate), 1e-13);
+    assert_near(slope, 6 / rate - 3, 1e-13);
+    ck_assert(pmjit_hessian(direct.workspace, &rate, &curvature, NULL));
+    assert_near(curvature, -6 / (rate * rate), 1e-13);
+    ck_assert(pmjit_constrain(direct.workspace, &rate, values, NULL, NULL));
+    ck_assert(values[0] == rate && values[1] == 2 * rate);
+    pmjit_workspace_free(direct.workspace);
+    compiled_free(original);
+}
+END_TEST
+
+static const struct {
+    const char *text;
+    pmjit_scale scale;
+    double inside[2], outside[2];
+} limits[] = {{"x::RealVector{2,Bounds(1,2)}", PMJIT_SCALE_CONSTRAINED, {1.5, 1.1}, {1.5, 2.1}},
+              {"x::Ordered{2}", PMJIT_SCALE_CONSTRAINED, {-1, 1}, {1, -1}},
+              {"a::RealFloat; x::RealFloat{Bounds(a,1)}", PMJIT_SCALE_CONSTRAINED, {0, 0.5}, {0.6, 0.5}},
+              {"a::RealFloat; x::RealFloat{Bounds(a,1)}", PMJIT_SCALE_NO_JACOBIAN, {0, 0.5}, {2, 0.5}}};
+
+START_TEST(bounds_still_rule_points_out)
+{
+    Compiled original = compile(limits[_i].text, NULL), scaled = on_scale(original, limits[_i].scale);
+    ck_assert(density_at(scaled, limits[_i].inside, NULL) == 0);
+    ck_assert(density_at(scaled, limits[_i].outside, NULL) == -INFINITY);
+    pmjit_workspace_free(scaled.workspace);
+    compiled_free(original);
+}
+END_TEST
+
+START_TEST(a_simplex_has_no_constrained_density)
+{
+    Compiled original = compile("p ~ Dirichlet([1, 2, 3])", NULL);
+    pmjit_error *error = NULL;
+    ck_assert_ptr_null(pmjit_model_on_scale(original.model, PMJIT_SCALE_CONSTRAINED, &error));
+    ASSERT_CONTAINS(pmjit_error_message(error), "model:1:3: error: `p` has the type Simplex{3}");
+    pmjit_error_free(error);
+    compiled_free(original);
+}
+END_TEST
+
+Suite *test_suite(void)
+{
+    TCase *tests = tcase_create("scales");
+    tcase_add_test(tests, the_jacobian_can_be_left_out);
+    tcase_add_test(tests, the_constrained_scale_takes_the_values_themselves);
+    tcase_add_loop_test(tests, bounds_still_rule_points_out, 0, sizeof limits / sizeof *limits);
+    tcase_add_test(tests, a_simplex_has_no_constrained_density);
+    Suite *suite = suite_create("scales");
+    suite_add_tcase(suite, tests);
+    return suite;
+}
