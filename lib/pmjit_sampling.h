@@ -75,6 +75,15 @@ PMJIT_API bool pmjit_density_set_labels(pmjit_density *density, const char *vari
 typedef bool (*pmjit_density_constrain_fn)(void *local, const double *u, double *values, pmjit_error **error);
 PMJIT_API void pmjit_density_set_constrain(pmjit_density *density, pmjit_density_constrain_fn constrain);
 
+/* For a density with random variables: called before each call of `constrain`, with a number that the run's
+ * seed, the chain's number and its count of steps alone fix. */
+typedef void (*pmjit_density_seed_fn)(void *local, uint64_t seed);
+PMJIT_API void pmjit_density_set_seed(pmjit_density *density, pmjit_density_seed_fn seed);
+
+/* About how many additions or multiplications in a vector loop one gradient is worth (default 0: unknown).
+ * NUTS weighs the cost of a metric against it. */
+PMJIT_API void pmjit_density_set_cost(pmjit_density *density, double operations);
+
 PMJIT_API size_t pmjit_density_dimension(const pmjit_density *density);
 
 /* 0 with a value alone, 1 with a gradient, 2 with a Hessian too, and -1 with nothing yet. */
@@ -176,6 +185,8 @@ PMJIT_API bool pmjit_chain_values(pmjit_chain *chain, double *values, pmjit_erro
 
 /* What a sampler works with. It may ask for derivatives up to the order that it declared. */
 PMJIT_API size_t pmjit_chain_dimension(const pmjit_chain *chain);
+PMJIT_API size_t pmjit_chain_number(const pmjit_chain *chain);
+PMJIT_API double pmjit_chain_cost(const pmjit_chain *chain); /* see pmjit_density_set_cost */
 PMJIT_API pmjit_random *pmjit_chain_random(pmjit_chain *chain);
 PMJIT_API double pmjit_chain_logdensity(pmjit_chain *chain, const double *u);
 PMJIT_API double pmjit_chain_gradient(pmjit_chain *chain, const double *u, double *gradient);
@@ -294,7 +305,7 @@ PMJIT_API size_t pmjit_draws_length(const pmjit_draws *draws, size_t chain);
 /* Every gradient that the chain evaluated, those of its start and warm-up too. */
 PMJIT_API uint64_t pmjit_draws_gradients(const pmjit_draws *draws, size_t chain);
 
-/* A chain's draws, one after another, each with all its columns. NULL past the end. */
+/* A chain's draws, one after another, each with all its columns. It may be NULL if there are none. */
 PMJIT_API const double *pmjit_draws_values(const pmjit_draws *draws, size_t chain);
 
 /* The same for the warm-up, if it was kept. Summaries leave it out. */
@@ -421,8 +432,15 @@ PMJIT_API double pmjit_summary_figure(const pmjit_summary *summary, size_t row, 
 PMJIT_API double pmjit_summary_chain_figure(const pmjit_summary *summary, size_t chain,
                                             pmjit_chain_figure figure);
 
-/* The quantile at the level that the selection got at that `index`, or NaN. */
+/* The levels that the selection had, and a row's quantile at each. An index past the end gives NaN. */
+PMJIT_API size_t pmjit_summary_level_count(const pmjit_summary *summary);
+PMJIT_API double pmjit_summary_level(const pmjit_summary *summary, size_t index);
 PMJIT_API double pmjit_summary_quantile(const pmjit_summary *summary, size_t row, size_t index);
+
+/* The lowest bulk or tail ESS and the highest R-hat, of lp__ and every variable, selected or not.
+ * NaN if no row has one. */
+PMJIT_API double pmjit_summary_least_ess(const pmjit_summary *summary);
+PMJIT_API double pmjit_summary_highest_rhat(const pmjit_summary *summary);
 
 /* The share of a chain's trees that have that depth, or NaN if its sampler has no trees. */
 PMJIT_API double pmjit_summary_depth_share(const pmjit_summary *summary, size_t chain, size_t depth);

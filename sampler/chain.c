@@ -83,7 +83,7 @@ static bool find_start(pmjit_chain *chain, const double *start, pmjit_error **er
 
 /* ---- Life of a chain ---- */
 
-static bool equip(pmjit_chain *chain, uint64_t seed, pmjit_error **error)
+static bool equip(pmjit_chain *chain, pmjit_error **error)
 {
     const pmjit_density *density = chain->density;
     chain->position = mem_aligned(density->dimension, sizeof(double));
@@ -91,7 +91,7 @@ static bool equip(pmjit_chain *chain, uint64_t seed, pmjit_error **error)
     chain->statistics = mem_aligned(chain->sampler->statistics.names.count, sizeof(double));
     if (!chain->position || !chain->spare_gradient || !chain->statistics)
         return error_out_of_memory(error);
-    chain->random = pmjit_random_new(seed, chain->number, error);
+    chain->random = pmjit_random_new(chain->seed, chain->number, error);
     if (!chain->random)
         return false;
     chain->local = density->make_local ? density->make_local(density->context, error) : density->context;
@@ -118,9 +118,9 @@ pmjit_chain *pmjit_chain_new(const pmjit_sampler *sampler, const pmjit_density *
         error_out_of_memory(error);
         return NULL;
     }
-    *chain = (pmjit_chain){.sampler = sampler, .density = density, .number = number};
+    *chain = (pmjit_chain){.sampler = sampler, .density = density, .number = number, .seed = seed};
     pmjit_error *cause = NULL;
-    if (equip(chain, seed, &cause) && find_start(chain, start, &cause))
+    if (equip(chain, &cause) && find_start(chain, start, &cause))
         chain->state = sampler->start(sampler->settings, chain, chain->position, &cause);
     if (chain->state)
         return chain;
@@ -147,6 +147,7 @@ void pmjit_chain_free(pmjit_chain *chain)
 bool pmjit_chain_step(pmjit_chain *chain, pmjit_error **error)
 {
     pmjit_error *cause = NULL;
+    chain->steps++;
     return chain->sampler->step(chain->state, chain, chain->position, chain->statistics, &cause) ||
            callback_failed(chain, cause, error);
 }
@@ -161,12 +162,23 @@ const double *pmjit_chain_statistics(const pmjit_chain *chain)
     return chain->statistics;
 }
 
+/* The finaliser of SplitMix64, which maps no two numbers to one. */
+static uint64_t scramble(uint64_t bits)
+{
+    bits = (bits ^ bits >> 30) * 0xbf58476d1ce4e5b9;
+    bits = (bits ^ bits >> 27) * 0x94d049bb133111eb;
+    return bits ^ bits >> 31;
+}
+
 bool pmjit_chain_values(pmjit_chain *chain, double *values, pmjit_error **error)
 {
     if (!chain->density->constrain) {
         memcpy(values, chain->position, chain->density->dimension * sizeof *values);
         return true;
     }
+    if (chain->density->seed)
+        chain->density->seed(chain->local,
+                             scramble(scramble(scramble(chain->seed) + chain->number) + chain->steps));
     pmjit_error *cause = NULL;
     return chain->density->constrain(chain->local, chain->position, values, &cause) ||
            callback_failed(chain, cause, error);
@@ -179,6 +191,16 @@ size_t pmjit_chain_dimension(const pmjit_chain *chain)
     return chain->density->dimension;
 }
 
+size_t pmjit_chain_number(const pmjit_chain *chain)
+{
+    return chain->number;
+}
+
+double pmjit_chain_cost(const pmjit_chain *chain)
+{
+    return chain->density->cost;
+}
+
 pmjit_random *pmjit_chain_random(pmjit_chain *chain)
 {
     return chain->random;
@@ -186,14 +208,16 @@ pmjit_random *pmjit_chain_random(pmjit_chain *chain)
 
 double pmjit_chain_logdensity(pmjit_chain *chain, const double *u)
 {
-    if (chain->density->value)
-        return chain->density->value(chain->local, u);
-    return pmjit_chain_gradient(chain, u, chain->spare_gradient);
+    if (!chain->density->value)
+        return pmjit_chain_gradient(chain, u, chain->spare_gradient);
+    chain_tick(chain);
+    return chain->is_abandoned ? NAN : chain->density->value(chain->local, u);
 }
 
 double pmjit_chain_gradient(pmjit_chain *chain, const double *u, double *gradient)
 {
-    if (!chain->density->gradient)
+    chain_tick(chain);
+    if (!chain->density->gradient || chain->is_abandoned)
         return NAN;
     chain->gradients++;
     return chain->density->gradient(chain->local, u, gradient);

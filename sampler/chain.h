@@ -12,10 +12,23 @@ struct pmjit_chain {
     size_t number;
     pmjit_random *random;
     void *local, *state;
-    uint64_t gradients;
+    uint64_t seed, steps, gradients;
 
     double *position, *statistics;
     double *spare_gradient; /* for when only the value is wanted */
+
+    /* A run's way in. `look` is called when `countdown` evaluations or steps have passed, and sets it again.
+     * From 0 it never runs out. */
+    void (*look)(void *looker);
+    void *looker;
+    uint64_t countdown;
+    bool is_abandoned; /* every evaluation then gives NaN */
 };
+
+static inline void chain_tick(pmjit_chain *chain)
+{
+    if (--chain->countdown == 0)
+        chain->look(chain->looker);
+}
 
 #endif

@@ -70,6 +70,22 @@ bool pmjit_density_add_variable(pmjit_density *density, const char *name, size_t
     return columns_add_variable(&density->variables, name, rank, extents, error);
 }
 
+bool pmjit_density_set_labels(pmjit_density *density, const char *variable, size_t axis,
+                              const char *const *labels, size_t count, pmjit_error **error)
+{
+    return columns_set_labels(&density->variables, variable, axis, labels, count, error);
+}
+
+void pmjit_density_set_seed(pmjit_density *density, pmjit_density_seed_fn seed)
+{
+    density->seed = seed;
+}
+
+void pmjit_density_set_cost(pmjit_density *density, double operations)
+{
+    density->cost = operations;
+}
+
 size_t pmjit_density_dimension(const pmjit_density *density)
 {
     return density->dimension;

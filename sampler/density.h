@@ -10,6 +10,7 @@ struct pmjit_density {
     size_t dimension;
     void *context;
     Columns variables;
+    double cost;
 
     /* Any of these may be NULL. */
     pmjit_density_local_fn make_local;
@@ -19,6 +20,7 @@ struct pmjit_density {
     pmjit_density_hessian_fn hessian;
     pmjit_density_diagnose_fn diagnose;
     pmjit_density_constrain_fn constrain;
+    pmjit_density_seed_fn seed;
 };
 
 /* Checks that the density is whole, and has the order that `sampler` needs. */

@@ -37,8 +37,7 @@ void pmjit_sampler_free(pmjit_sampler *sampler)
         return;
     pmjit_sampler_set_settings(sampler, NULL, NULL);
     columns_release(&sampler->statistics);
-    text_list_release(&sampler->comment_names);
-    mem_free(sampler->comments);
+    settings_release(&sampler->comments);
     mem_free(sampler->name);
     mem_free(sampler);
 }
@@ -72,18 +71,15 @@ bool pmjit_sampler_add_comment(pmjit_sampler *sampler, const char *name, double 
         return false;
     if (!isfinite(value))
         return error_set(error, PMJIT_ERROR_ARGUMENT, "the setting `%s` must be finite", name);
-    size_t index = sampler->comment_names.count;
-    StanSetting *comments = mem_resize(sampler->comments, index + 1, sizeof *comments);
-    if (!comments)
-        return error_out_of_memory(error);
-    sampler->comments = comments;
-    if (!text_list_add(&sampler->comment_names, name))
-        return error_out_of_memory(error);
-    comments[index] = (StanSetting){sampler->comment_names.items[index], value};
-    return true;
+    return settings_add(&sampler->comments, name, value) || error_out_of_memory(error);
 }
 
 void pmjit_sampler_set_tuning(pmjit_sampler *sampler, pmjit_sampler_tuning_fn tuning)
 {
     sampler->tuning = tuning;
+}
+
+void pmjit_sampler_set_interruptible(pmjit_sampler *sampler, bool is_interruptible)
+{
+    sampler->is_interruptible = is_interruptible;
 }

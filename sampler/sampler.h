@@ -2,7 +2,8 @@
 #ifndef SAMPLER_SAMPLER_H
 #define SAMPLER_SAMPLER_H
 
-#include "lib/draws/stan_csv.h"
+#include "lib/draws/columns.h"
+#include "lib/draws/settings.h"
 #include "lib/pmjit.h"
 
 struct pmjit_sampler {
@@ -10,9 +11,8 @@ struct pmjit_sampler {
     int order;
     size_t warmup;
     Columns statistics; /* from lp__ on */
-
-    TextList comment_names;
-    StanSetting *comments; /* as many, and they borrow those names */
+    SettingList comments;
+    bool is_interruptible;
 
     void *settings;
     pmjit_sampler_start_fn start;

@@ -38,7 +38,7 @@ File *file_open(const char *folder, size_t number, const char *suffix, pmjit_err
     return NULL;
 }
 
-static void flush(File *file)
+void file_flush(File *file)
 {
     for (size_t done = 0; done < file->used && !file->failure;) {
         ssize_t count = write(file->descriptor, file->buffer + done, file->used - done);
@@ -54,9 +54,26 @@ void file_add(File *file, const char *string)
 {
     for (; *string; string++) {
         if (file->used == BUFFER_SIZE)
-            flush(file);
+            file_flush(file);
         file->buffer[file->used++] = *string;
     }
+}
+
+void file_rewind(File *file)
+{
+    file_flush(file);
+    if (!file->failure && lseek(file->descriptor, 0, SEEK_SET) < 0)
+        file->failure = errno;
+}
+
+void file_take_text(File *file, Text *text)
+{
+    char *string = text_finish(text);
+    if (string)
+        file_add(file, string);
+    else if (!file->failure)
+        file->failure = ENOMEM;
+    mem_free(string);
 }
 
 void file_format(File *file, const char *format, ...)
@@ -66,19 +83,14 @@ void file_format(File *file, const char *format, ...)
     va_start(values, format);
     text_vformat(&text, format, values);
     va_end(values);
-    char *string = text_finish(&text);
-    if (string)
-        file_add(file, string);
-    else if (!file->failure)
-        file->failure = ENOMEM;
-    mem_free(string);
+    file_take_text(file, &text);
 }
 
 void file_add_numbers(File *file, const double *values, size_t count, char separator)
 {
     for (size_t i = 0; i < count; i++) {
         if (BUFFER_SIZE - file->used <= DECIMAL_ROOM)
-            flush(file);
+            file_flush(file);
         char *out = file->buffer + file->used;
         *out = separator;
         file->used = (size_t)(decimal_write(out + (i > 0), values[i]) - file->buffer);
@@ -92,7 +104,7 @@ bool file_check(const File *file, pmjit_error **error)
 
 bool file_close(File *file, pmjit_error **error)
 {
-    flush(file);
+    file_flush(file);
     if (file->descriptor >= 0 && close(file->descriptor) != 0 && !file->failure)
         file->failure = errno;
     bool ok = file_check(file, error);

@@ -12,10 +12,17 @@ typedef struct File File;
 File *file_open(const char *folder, size_t number, const char *suffix, pmjit_error **error);
 
 void file_add(File *file, const char *string);
+void file_take_text(File *file, Text *text); /* and empties it */
 void file_format(File *file, const char *format, ...) PRINTF_LIKE(2, 3);
 
 /* Writes them as decimal_write does, with `separator` between. */
 void file_add_numbers(File *file, const double *values, size_t count, char separator);
+
+/* Hands all so far to the system, where readers can see it. */
+void file_flush(File *file);
+
+/* What is added next replaces the file's first bytes. */
+void file_rewind(File *file);
 
 /* Fails if anything so far could not be written. */
 bool file_check(const File *file, pmjit_error **error);

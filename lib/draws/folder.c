@@ -1,6 +1,5 @@
 #include "lib/draws/folder.h"
 
-#include <assert.h>
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -57,7 +56,7 @@ static bool make_with_parents(const char *folder, pmjit_error **error)
     return ok;
 }
 
-static bool is_chain_file(const char *name)
+bool is_chain_file_name(const char *name)
 {
     static const char prefix[] = "chain-";
     if (strncmp(name, prefix, strlen(prefix)) != 0)
@@ -70,7 +69,7 @@ static bool is_chain_file(const char *name)
 static bool check_unused(DIR *listing, const char *folder, pmjit_error **error)
 {
     for (const struct dirent *entry; (entry = readdir(listing));) {
-        if (is_chain_file(entry->d_name))
+        if (is_chain_file_name(entry->d_name))
             return error_set(error, PMJIT_ERROR_FILE,
                              "`%s` already holds the draws of an earlier run (%s); choose another folder, "
                              "or remove them",
@@ -79,15 +78,15 @@ static bool check_unused(DIR *listing, const char *folder, pmjit_error **error)
     return true;
 }
 
-static bool make_empty_files(int descriptor, const char *folder, size_t first, size_t count,
+static bool make_empty_files(int descriptor, const char *folder, const pmjit_draws *draws,
                              pmjit_error **error)
 {
-    for (size_t i = 0; i < count; i++) {
-        int file = openat(descriptor, file_name(first + i, ".csv").text,
+    for (size_t i = 0; i < pmjit_draws_chain_count(draws); i++) {
+        int file = openat(descriptor, file_name(pmjit_draws_chain_number(draws, i), ".csv").text,
                           O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
         if (file < 0) {
             folder_error(error, "write draws in", folder, errno);
-            folder_release(folder, first, i);
+            folder_release(folder, draws, i);
             return false;
         }
         close(file);
@@ -95,28 +94,43 @@ static bool make_empty_files(int descriptor, const char *folder, size_t first, s
     return true;
 }
 
-bool folder_claim(const char *folder, size_t first, size_t count, pmjit_error **error)
+bool folder_check_name(const char *folder, pmjit_error **error)
+{
+    return (folder && *folder) ||
+           error_set(error, PMJIT_ERROR_ARGUMENT, "the name of the output folder is empty");
+}
+
+bool folder_prepare(const char *folder, pmjit_error **error)
 {
     if (!make_with_parents(folder, error))
         return false;
     DIR *listing = opendir(folder);
     if (!listing)
         return folder_error(error, "write draws in", folder, errno);
-    int descriptor = dirfd(listing);
-    assert(descriptor >= 0);
-    bool ok =
-        check_unused(listing, folder, error) && make_empty_files(descriptor, folder, first, count, error);
+    bool ok = check_unused(listing, folder, error);
     closedir(listing);
     return ok;
 }
 
-void folder_release(const char *folder, size_t first, size_t count)
+bool folder_claim(const char *folder, const pmjit_draws *draws, pmjit_error **error)
+{
+    if (!folder_prepare(folder, error))
+        return false;
+    int descriptor = open(folder, O_PATH | O_DIRECTORY | O_CLOEXEC);
+    if (descriptor < 0)
+        return folder_error(error, "write draws in", folder, errno);
+    bool ok = make_empty_files(descriptor, folder, draws, error);
+    close(descriptor);
+    return ok;
+}
+
+void folder_release(const char *folder, const pmjit_draws *draws, size_t count)
 {
     int descriptor = open(folder, O_PATH | O_DIRECTORY | O_CLOEXEC);
     if (descriptor < 0)
         return;
     for (size_t i = 0; i < count; i++) {
-        FileName name = file_name(first + i, ".csv");
+        FileName name = file_name(pmjit_draws_chain_number(draws, i), ".csv");
         struct stat status;
         if (fstatat(descriptor, name.text, &status, 0) == 0 && status.st_size == 0)
             unlinkat(descriptor, name.text, 0);

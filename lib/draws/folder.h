@@ -4,12 +4,21 @@
 
 #include "lib/pmjit.h"
 
-/* Makes the folder and its parents as needed, and an empty chain-N.csv for each of `count` chains from
- * number `first` on. It fails if the folder holds a file of any chain, or cannot be written. */
-bool folder_claim(const char *folder, size_t first, size_t count, pmjit_error **error);
+/* Refuses NULL and "". */
+bool folder_check_name(const char *folder, pmjit_error **error);
 
-/* Removes those of the claimed files that are still empty, so a run that made no draws blocks no other. */
-void folder_release(const char *folder, size_t first, size_t count);
+/* Makes the folder and its parents as needed. It fails if the folder holds a file of any chain. */
+bool folder_prepare(const char *folder, pmjit_error **error);
+
+/* The same, and makes an empty chain-N.csv for each chain of the draws. */
+bool folder_claim(const char *folder, const pmjit_draws *draws, pmjit_error **error);
+
+/* Removes the files of the first `count` chains that are still empty, so a run that made no draws blocks
+ * no other. */
+void folder_release(const char *folder, const pmjit_draws *draws, size_t count);
+
+/* Whether a name, with no folder, is chain-N.csv. */
+bool is_chain_file_name(const char *name);
 
 /* `folder`/chain-`number``suffix`, for mem_free, or NULL if memory ran out. */
 char *folder_path(const char *folder, size_t number, const char *suffix);

@@ -1,6 +1,7 @@
 /* The figures of one chain, from its sampler's statistics. */
 #include <math.h>
 
+#include "sampler/summary/sort.h"
 #include "sampler/summary/summary.h"
 
 /* One statistic of one chain. */
@@ -11,11 +12,11 @@ typedef struct {
 
 static Trace trace_of(const pmjit_draws *draws, size_t chain, const char *name)
 {
-    size_t column = draws_find_statistic(draws, name);
-    if (column == SIZE_MAX)
+    size_t column = columns_find_statistic(&draws->columns, name);
+    if (column == SIZE_MAX || draws->chains[chain].rows.length == 0)
         return (Trace){0};
     return (Trace){draws_row(draws, chain, 0) + column, draws->columns.names.count,
-                   draws->chains[chain].length};
+                   draws->chains[chain].rows.length};
 }
 
 static double at(Trace trace, size_t draw)
@@ -55,13 +56,73 @@ static double ebfmi(Trace energy)
     return jumps / scatter;
 }
 
-ChainSummary chain_summarise(const pmjit_draws *draws, size_t chain)
+/* Files have no "ending". As for Stan, every tree of the maximum depth then counts, even one that turned at
+ * its last doubling. */
+static double max_depth_hits(const pmjit_draws *draws, size_t chain)
 {
-    return (ChainSummary){{
-        [PMJIT_CHAIN_ACCEPTANCE] = mean_of(trace_of(draws, chain, "accept_stat__")),
-        [PMJIT_CHAIN_STEP_SIZE] = mean_of(trace_of(draws, chain, "stepsize__")),
-        [PMJIT_CHAIN_DIVERGENCES] = count_of(trace_of(draws, chain, "divergent__"), 1),
-        [PMJIT_CHAIN_MAX_DEPTH_HITS] = count_of(trace_of(draws, chain, "ending"), PMJIT_ENDING_MAX_DEPTH),
-        [PMJIT_CHAIN_EBFMI] = ebfmi(trace_of(draws, chain, "energy__")),
-    }};
+    Trace ending = trace_of(draws, chain, "ending");
+    if (ending.length > 0)
+        return count_of(ending, PMJIT_ENDING_MAX_DEPTH);
+    Trace depth = trace_of(draws, chain, "treedepth__"), divergent = trace_of(draws, chain, "divergent__");
+    double most = settings_find(&draws->settings, "max_depth"),
+           count = depth.length && !isnan(most) ? 0 : NAN;
+    for (size_t i = 0; i < depth.length; i++)
+        count += at(depth, i) >= most && !(divergent.length && at(divergent, i) == 1);
+    return count;
+}
+
+static void find_depths(ChainSummary *summary, Trace depth)
+{
+    size_t counts[DEPTH_COUNT] = {0};
+    double deepest = NAN;
+    for (size_t i = 0; i < depth.length; i++) {
+        if (at(depth, i) >= 0 && at(depth, i) < DEPTH_COUNT) {
+            counts[(size_t)at(depth, i)]++;
+            deepest = at(depth, i) <= deepest ? deepest : at(depth, i);
+        }
+    }
+    summary->figures[PMJIT_CHAIN_DEEPEST_TREE] = deepest;
+    for (size_t i = 0; i < DEPTH_COUNT; i++)
+        summary->depth_shares[i] = depth.length ? (double)counts[i] / (double)depth.length : NAN;
+}
+
+static bool find_acceptance_quantiles(double *figures, Trace acceptance)
+{
+    static const double levels[] = {0.05, 0.25, 0.5, 0.75, 0.95};
+    size_t count = isfinite(figures[PMJIT_CHAIN_ACCEPTANCE]) ? acceptance.length : 0;
+    double *values = mem_alloc(count, sizeof *values);
+    uint64_t *order = mem_alloc(2 * count, sizeof *order);
+    bool ok = values && order;
+    if (ok) {
+        for (size_t i = 0; i < count; i++)
+            values[i] = at(acceptance, i);
+        sort_indices(values, count, order, order + count);
+        for (size_t i = 0; i < count; i++)
+            values[i] = at(acceptance, order[i]);
+        for (size_t i = 0; i < sizeof levels / sizeof *levels; i++)
+            figures[PMJIT_CHAIN_ACCEPTANCE_Q5 + i] =
+                count ? quantile_of_sorted(values, count, levels[i]) : NAN;
+    }
+    mem_free(values);
+    mem_free(order);
+    return ok;
+}
+
+bool chain_summarise(ChainSummary *summary, const pmjit_draws *draws, size_t chain)
+{
+    Trace acceptance = trace_of(draws, chain, "accept_stat__");
+    double length = (double)draws->chains[chain].rows.length, hits = max_depth_hits(draws, chain);
+    double divergences = count_of(trace_of(draws, chain, "divergent__"), 1);
+    *summary = (ChainSummary){.figures = {
+                                  [PMJIT_CHAIN_ACCEPTANCE] = mean_of(acceptance),
+                                  [PMJIT_CHAIN_STEP_SIZE] = mean_of(trace_of(draws, chain, "stepsize__")),
+                                  [PMJIT_CHAIN_DIVERGENCES] = divergences,
+                                  [PMJIT_CHAIN_MAX_DEPTH_HITS] = hits,
+                                  [PMJIT_CHAIN_EBFMI] = ebfmi(trace_of(draws, chain, "energy__")),
+                                  [PMJIT_CHAIN_TURNED_SHARE] = (length - divergences - hits) / length,
+                                  [PMJIT_CHAIN_DIVERGED_SHARE] = divergences / length,
+                                  [PMJIT_CHAIN_MAX_DEPTH_SHARE] = hits / length,
+                              }};
+    find_depths(summary, trace_of(draws, chain, "treedepth__"));
+    return find_acceptance_quantiles(summary->figures, acceptance);
 }

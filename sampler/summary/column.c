@@ -94,14 +94,23 @@ static double interpolate(const double *sorted, size_t count, double p, size_t *
     return (1 - part) * sorted[*below] + part * sorted[*below + 1];
 }
 
-static void find_quantiles(const double *sorted, size_t count, double *figures)
+double quantile_of_sorted(const double *sorted, size_t count, double level)
 {
-    static const double levels[] = {0.025, 0.25, 0.5, 0.75, 0.975};
-    for (size_t i = 0; i < sizeof levels / sizeof *levels; i++) {
-        size_t below;
-        double quantile = interpolate(sorted, count, levels[i], &below);
-        figures[PMJIT_FIGURE_Q2_5 + i] = fmin(fmax(quantile, sorted[below]), sorted[below + 1]);
-    }
+    if (count == 1)
+        return sorted[0];
+    size_t below;
+    double quantile = interpolate(sorted, count, level, &below);
+    return fmin(fmax(quantile, sorted[below]), sorted[below + 1]);
+}
+
+static void find_quantiles(const ColumnPlan *plan, const double *sorted, size_t count, double *figures,
+                           double *quantiles)
+{
+    static const double usual[] = {0.025, 0.25, 0.5, 0.75, 0.975};
+    for (size_t i = 0; i < sizeof usual / sizeof *usual; i++)
+        figures[PMJIT_FIGURE_Q2_5 + i] = quantile_of_sorted(sorted, count, usual[i]);
+    for (size_t i = 0; i < plan->level_count; i++)
+        quantiles[i] = quantile_of_sorted(sorted, count, plan->levels[i]);
 }
 
 /* Works on deviations from the median in units of the largest, so that squares neither overflow nor vanish.
@@ -119,6 +128,7 @@ static void find_moments(ColumnScratch *scratch, const double *values, double *f
     double scatter = sum_of_products(scaled, scaled, count) - (double)count * mean * mean;
     figures[PMJIT_FIGURE_MEAN] = median + mean * unit;
     figures[PMJIT_FIGURE_SD] = sqrt(scatter / (double)(count - 1)) * unit;
+    figures[PMJIT_FIGURE_NAIVE_SE] = figures[PMJIT_FIGURE_SD] / sqrt((double)count);
     if (plan->length < FEWEST_DRAWS)
         return;
     series_load(&scratch->series, scaled);
@@ -183,6 +193,7 @@ static void find_rank_figures(ColumnScratch *scratch, ColumnSummary *summary)
     drop_middle_draws(scratch);
     load_scores(scratch, scratch->sorted, scratch->order);
     summary->figures[PMJIT_FIGURE_ESS_BULK] = series_ess(&scratch->series);
+    summary->figures[PMJIT_FIGURE_ESS_PER_SECOND] = summary->figures[PMJIT_FIGURE_ESS_BULK] / plan->seconds;
     if (plan->divergence_weights)
         summary->divergence_shift =
             sum_of_products(scratch->derived, plan->divergence_weights, plan->split_count);
@@ -210,18 +221,19 @@ static ColumnKind classify(const double *values, size_t count)
     return !is_finite ? COLUMN_NOT_FINITE : varies ? COLUMN_VARIES : COLUMN_CONSTANT;
 }
 
-ColumnSummary column_summarise(ColumnScratch *scratch, const double *values)
+ColumnSummary column_summarise(ColumnScratch *scratch, const double *values, double *quantiles)
 {
     size_t count = scratch->plan->count;
     ColumnSummary summary = {classify(values, count), .divergence_shift = NAN, .energy_correlation = NAN};
     double *figures = summary.figures;
     for (size_t i = 0; i < FIGURE_COUNT; i++)
         figures[i] = NAN;
+    for (size_t i = 0; i < scratch->plan->level_count; i++)
+        quantiles[i] = NAN;
     if (summary.kind == COLUMN_CONSTANT && count > 0) {
         figures[PMJIT_FIGURE_MEAN] = values[0];
         figures[PMJIT_FIGURE_SD] = count > 1 ? 0 : NAN;
-        for (size_t i = PMJIT_FIGURE_Q2_5; i <= PMJIT_FIGURE_Q97_5; i++)
-            figures[i] = values[0];
+        find_quantiles(scratch->plan, values, 1, figures, quantiles);
     }
     if (summary.kind != COLUMN_VARIES)
         return summary;
@@ -229,7 +241,7 @@ ColumnSummary column_summarise(ColumnScratch *scratch, const double *values)
     sort_indices(values, count, scratch->order, scratch->other_order);
     for (size_t i = 0; i < count; i++)
         scratch->sorted[i] = values[scratch->order[i]];
-    find_quantiles(scratch->sorted, count, figures);
+    find_quantiles(scratch->plan, scratch->sorted, count, figures, quantiles);
     find_moments(scratch, values, figures);
     if (scratch->plan->length >= FEWEST_DRAWS) {
         figures[PMJIT_FIGURE_ESS_TAIL] =

@@ -6,7 +6,7 @@
 #include "lib/pmjit.h"
 #include "sampler/summary/series.h"
 
-enum { FIGURE_COUNT = PMJIT_FIGURE_RHAT + 1, FEWEST_DRAWS = 4 };
+enum { FIGURE_COUNT = PMJIT_FIGURE_ESS_PER_SECOND + 1, FEWEST_DRAWS = 4 };
 
 typedef enum { COLUMN_VARIES, COLUMN_CONSTANT, COLUMN_NOT_FINITE } ColumnKind;
 
@@ -26,6 +26,9 @@ typedef struct {
     size_t chains, length;
     size_t count, split_count;
     double *scores; /* the normal score of each rank among the split draws, in steps of a half for ties */
+    double seconds; /* that the chains took, or NaN */
+    const double *levels; /* of further quantiles */
+    size_t level_count;
 
     /* Weights on the split draws that yield the last two members of a ColumnSummary, or NULL. */
     double *divergence_weights, *energy_weights;
@@ -50,6 +53,10 @@ typedef struct {
 bool column_scratch_init(ColumnScratch *scratch, const ColumnPlan *plan);
 void column_scratch_release(ColumnScratch *scratch);
 
-ColumnSummary column_summarise(ColumnScratch *scratch, const double *values);
+/* `quantiles` gets one for each of the plan's levels. */
+ColumnSummary column_summarise(ColumnScratch *scratch, const double *values, double *quantiles);
+
+/* Of one value or more. */
+double quantile_of_sorted(const double *sorted, size_t count, double level);
 
 #endif

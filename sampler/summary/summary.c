@@ -6,6 +6,7 @@
 
 #include "lib/base/error.h"
 #include "lib/base/memory.h"
+#include "sampler/summary/selection.h"
 #include "sampler/workers.h"
 
 /* Draws are stored by row, so a thread gathers as many columns at once as share a cache line. */
@@ -23,11 +24,11 @@ typedef struct {
 static void choose_block(const pmjit_draws *draws, pmjit_summary *summary)
 {
     for (size_t i = 0; i < draws->chain_count; i++) {
-        size_t length = draws->chains[i].length, chains = 0;
+        size_t length = draws->chains[i].rows.length, chains = 0;
         if (length == summary->used_length)
             continue;
         for (size_t j = 0; j < draws->chain_count; j++)
-            chains += draws->chains[j].length >= length;
+            chains += draws->chains[j].rows.length >= length;
         if (chains * length > summary->used_chains * summary->used_length) {
             summary->used_chains = chains;
             summary->used_length = length;
@@ -40,10 +41,11 @@ static bool list_rows(Job *job)
     const ColumnPlan *plan = &job->plan;
     job->rows = mem_alloc(plan->count, sizeof *job->rows);
     for (size_t chain = 0, used = 0; job->rows && used < plan->chains; chain++) {
-        if (job->draws->chains[chain].length < plan->length)
+        if (job->draws->chains[chain].rows.length < plan->length)
             continue;
         for (size_t draw = 0; draw < plan->length; draw++)
             job->rows[column_place(plan, used, draw)] = draws_row(job->draws, chain, draw);
+        job->plan.seconds += pmjit_draws_seconds(job->draws, chain);
         used++;
     }
     return job->rows != NULL;
@@ -53,7 +55,7 @@ static bool list_rows(Job *job)
  * statistic. Leaves NULL if that is missing or constant. */
 static bool weigh_by(const Job *job, const char *statistic, double scale, double **weights)
 {
-    size_t column = draws_find_statistic(job->draws, statistic), count = job->plan.split_count;
+    size_t column = columns_find_statistic(&job->draws->columns, statistic), count = job->plan.split_count;
     if (column == SIZE_MAX || count == 0)
         return true;
     double *cells = mem_alloc(count, sizeof *cells);
@@ -74,17 +76,12 @@ static bool weigh_by(const Job *job, const char *statistic, double scale, double
     return true;
 }
 
-static size_t column_of_row(const pmjit_draws *draws, size_t row)
-{
-    return row == 0 ? 0 : draws->statistic_count + row - 1;
-}
-
 static void summarise_batch(Job *job, size_t first, ColumnScratch *scratch, double *columns, size_t stride)
 {
     size_t left = job->summary->names.count - first, size = left < BATCH ? left : BATCH;
     size_t sources[BATCH] = {0}, count = job->plan.count;
     for (size_t j = 0; j < size; j++)
-        sources[j] = column_of_row(job->draws, first + j);
+        sources[j] = job->summary->columns[first + j];
     for (size_t i = 0; i < count; i++) {
         if (i + PREFETCH_ROWS < count) {
             __builtin_prefetch(job->rows[i + PREFETCH_ROWS] + sources[0]);
@@ -94,7 +91,8 @@ static void summarise_batch(Job *job, size_t first, ColumnScratch *scratch, doub
             columns[j * stride + i] = job->rows[i][sources[j]];
     }
     for (size_t j = 0; j < size; j++)
-        job->summary->rows[first + j] = column_summarise(scratch, columns + j * stride);
+        job->summary->rows[first + j] = column_summarise(
+            scratch, columns + j * stride, job->summary->quantiles + (first + j) * job->plan.level_count);
 }
 
 /* A thread that gets no memory leaves its share to the others. */
@@ -118,50 +116,114 @@ static void take_batches(void *context, bool is_caller)
 
 static bool summarise_rows(pmjit_summary *summary, const pmjit_draws *draws, size_t threads)
 {
-    size_t row_count = draws->columns.names.count - draws->statistic_count + 1;
-    for (size_t row = 0; row < row_count; row++) {
-        if (!text_list_add(&summary->names, draws->columns.names.items[column_of_row(draws, row)]))
-            return false;
-    }
+    size_t row_count = summary->names.count;
     summary->rows = mem_alloc(row_count, sizeof *summary->rows);
+    summary->quantiles = mem_alloc(row_count, summary->level_count * sizeof(double));
     Job job = {.draws = draws, .summary = summary};
-    if (summary->rows && column_plan_init(&job.plan, summary->used_chains, summary->used_length) &&
-        list_rows(&job) &&
+    bool ok =
+        summary->rows && summary->quantiles &&
+        column_plan_init(&job.plan, summary->used_chains, summary->used_length) && list_rows(&job) &&
         weigh_by(&job, "divergent__", sqrt((double)job.plan.split_count), &job.plan.divergence_weights) &&
-        weigh_by(&job, "energy__", 1, &job.plan.energy_weights))
+        weigh_by(&job, "energy__", 1, &job.plan.energy_weights);
+    job.plan.levels = summary->levels;
+    job.plan.level_count = summary->level_count;
+    if (ok)
         workers_run(&(Workers){.work = take_batches, .context = &job}, threads,
                     (row_count + BATCH - 1) / BATCH);
     mem_free(job.rows);
     column_plan_release(&job.plan);
-    return job.next_row >= row_count;
+    return ok && job.next_row >= row_count;
 }
 
 static bool summarise_chains(pmjit_summary *summary, const pmjit_draws *draws)
 {
     summary->chain_count = draws->chain_count;
     summary->chains = mem_alloc(draws->chain_count, sizeof *summary->chains);
-    for (size_t i = 0; summary->chains && i < draws->chain_count; i++)
-        summary->chains[i] = chain_summarise(draws, i);
-    return summary->chains != NULL;
+    bool ok = summary->chains != NULL;
+    for (size_t i = 0; ok && i < draws->chain_count; i++)
+        ok = chain_summarise(&summary->chains[i], draws, i);
+    return ok;
 }
 
-static bool fill(pmjit_summary *summary, const pmjit_draws *draws, size_t threads, pmjit_error **error)
+/* ---- Which rows ---- */
+
+static bool add_row(pmjit_summary *summary, const Columns *columns, size_t column)
+{
+    summary->columns[summary->names.count] = column;
+    return text_list_add(&summary->names, columns->names.items[column]);
+}
+
+static bool add_usual_rows(pmjit_summary *summary, const Columns *columns)
+{
+    summary->columns = mem_alloc(columns->names.count, sizeof *summary->columns);
+    summary->shown = mem_alloc(columns->names.count, sizeof *summary->shown);
+    size_t log_density = columns_find_statistic(columns, "lp__");
+    bool ok = summary->columns && summary->shown &&
+              (log_density == SIZE_MAX || add_row(summary, columns, log_density));
+    summary->first_variable = summary->names.count;
+    for (size_t column = columns->statistic_count; ok && column < columns->names.count; column++)
+        ok = add_row(summary, columns, column);
+    summary->judged_count = summary->shown_count = summary->names.count;
+    for (size_t row = 0; ok && row < summary->shown_count; row++)
+        summary->shown[row] = row;
+    return ok;
+}
+
+static bool apply_selection(pmjit_summary *summary, const Columns *columns, const pmjit_selection *selection,
+                            pmjit_error **error)
+{
+    summary->levels = mem_alloc(selection->level_count, sizeof *summary->levels);
+    if (!summary->levels)
+        return error_out_of_memory(error);
+    for (; summary->level_count < selection->level_count; summary->level_count++)
+        summary->levels[summary->level_count] = selection->levels[summary->level_count];
+    if (selection->names.count == 0)
+        return true;
+    if (!selection_resolve(selection, columns, summary->shown, &summary->shown_count, error))
+        return false;
+    for (size_t *shown = summary->shown; shown < summary->shown + summary->shown_count; shown++) {
+        if (*shown >= columns->statistic_count)
+            *shown = *shown - columns->statistic_count + summary->first_variable;
+        else if (summary->first_variable > 0 && *shown == summary->columns[0])
+            *shown = 0;
+        else if (add_row(summary, columns, *shown))
+            *shown = summary->names.count - 1;
+        else
+            return error_out_of_memory(error);
+    }
+    return true;
+}
+
+/* ---- A summary ---- */
+
+static bool fill(pmjit_summary *summary, const pmjit_draws *draws, const pmjit_selection *selection,
+                 size_t threads, pmjit_error **error)
 {
     choose_block(draws, summary);
-    if (summary->used_chains * summary->used_length > UINT32_MAX)
+    if (draws_total_length(draws) > UINT32_MAX)
         return error_set(error, PMJIT_ERROR_ARGUMENT, "a summary can take at most %u draws", UINT32_MAX);
+    if (!add_usual_rows(summary, &draws->columns))
+        return error_out_of_memory(error);
+    if (selection && !apply_selection(summary, &draws->columns, selection, error))
+        return false;
     return (summarise_rows(summary, draws, threads) && summarise_chains(summary, draws) &&
             warnings_write(summary, draws)) ||
            error_out_of_memory(error);
 }
 
-pmjit_summary *pmjit_summarise(const pmjit_draws *draws, size_t threads, pmjit_error **error)
+pmjit_summary *pmjit_summarise_selection(const pmjit_draws *draws, const pmjit_selection *selection,
+                                         size_t threads, pmjit_error **error)
 {
     pmjit_summary *summary = mem_alloc(1, sizeof *summary);
-    if (summary ? fill(summary, draws, threads, error) : error_out_of_memory(error))
+    if (summary ? fill(summary, draws, selection, threads, error) : error_out_of_memory(error))
         return summary;
     pmjit_summary_free(summary);
     return NULL;
+}
+
+pmjit_summary *pmjit_summarise(const pmjit_draws *draws, size_t threads, pmjit_error **error)
+{
+    return pmjit_summarise_selection(draws, NULL, threads, error);
 }
 
 void pmjit_summary_free(pmjit_summary *summary)
@@ -170,39 +232,11 @@ void pmjit_summary_free(pmjit_summary *summary)
         return;
     text_list_release(&summary->names);
     text_list_release(&summary->warnings);
+    mem_free(summary->columns);
     mem_free(summary->rows);
+    mem_free(summary->shown);
+    mem_free(summary->levels);
+    mem_free(summary->quantiles);
     mem_free(summary->chains);
     mem_free(summary);
-}
-
-size_t pmjit_summary_row_count(const pmjit_summary *summary)
-{
-    return summary->names.count;
-}
-
-const char *pmjit_summary_name(const pmjit_summary *summary, size_t row)
-{
-    return text_list_at(&summary->names, row);
-}
-
-double pmjit_summary_figure(const pmjit_summary *summary, size_t row, pmjit_figure figure)
-{
-    bool exists = row < summary->names.count && (size_t)figure < FIGURE_COUNT;
-    return exists ? summary->rows[row].figures[figure] : NAN;
-}
-
-double pmjit_summary_chain_figure(const pmjit_summary *summary, size_t chain, pmjit_chain_figure figure)
-{
-    bool exists = chain < summary->chain_count && (size_t)figure < CHAIN_FIGURE_COUNT;
-    return exists ? summary->chains[chain].figures[figure] : NAN;
-}
-
-size_t pmjit_summary_warning_count(const pmjit_summary *summary)
-{
-    return summary->warnings.count;
-}
-
-const char *pmjit_summary_warning(const pmjit_summary *summary, size_t index)
-{
-    return text_list_at(&summary->warnings, index);
 }

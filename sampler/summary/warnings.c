@@ -1,10 +1,12 @@
 /* The reasons to distrust a run, in plain words: what was seen, which variables show it, and what to try.
  * Each check adds one warning or nothing. */
+#include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 #include "sampler/summary/summary.h"
 
-static const double MAX_RHAT = 1.01, MIN_EBFMI = 0.3, MIN_ESS_PER_CHAIN = 100;
+static const double MIN_EBFMI = 0.3, MIN_ESS_PER_CHAIN = 100;
 
 enum { MOST_NAMED = 4 };
 
@@ -28,14 +30,15 @@ static size_t named_count(const Culprits *culprits)
     return culprits->count < MOST_NAMED ? culprits->count : MOST_NAMED;
 }
 
-/* Row 0 is lp__, which can show that there is trouble but not where. */
-enum { WITH_LOG_DENSITY = 0, VARIABLES_ONLY = 1 };
+/* lp__ can show that there is trouble, but not where. */
+typedef enum { WITH_LOG_DENSITY, VARIABLES_ONLY } Suspects;
 
-static Culprits find_culprits(const pmjit_summary *summary, size_t first_row, Badness badness,
+static Culprits find_culprits(const pmjit_summary *summary, Suspects suspects, Badness badness,
                               double threshold)
 {
     Culprits culprits = {0};
-    for (size_t row = first_row; row < summary->names.count; row++) {
+    for (size_t row = suspects == VARIABLES_ONLY ? summary->first_variable : 0; row < summary->judged_count;
+         row++) {
         double score = badness(&summary->rows[row]);
         if (!(score > threshold))
             continue;
@@ -70,24 +73,40 @@ static void add_culprits(Text *text, const pmjit_summary *summary, const Culprit
 
 /* ---- Whether the draws can be judged at all ---- */
 
-static size_t total_length(const pmjit_draws *draws)
+static void add_cause_of_ending(Text *text, const pmjit_draws *draws)
 {
-    size_t total = 0;
+    size_t made = draws_total_length(draws), planned = draws->chain_count * draws->planned_length;
+    if (draws->outcome == PMJIT_OUTCOME_UNFINISHED)
+        text_format(text, "the run is still going, or its files were cut short: they hold %zu", made);
+    else
+        text_format(text, "the run %s after %zu",
+                    draws->outcome == PMJIT_OUTCOME_TIME_LIMIT ? "reached its time limit" : "was stopped",
+                    made);
+    if (draws->target_ess == 0 && planned > made)
+        text_format(text, " of %zu", planned);
+    text_add(text, " draws.");
+
+    uint64_t steps = 0;
     for (size_t i = 0; i < draws->chain_count; i++)
-        total += draws->chains[i].length;
-    return total;
+        steps += draws->chains[i].steps;
+    if (made == 0 && steps > 0 && steps < draws->chain_count * draws->warmup_steps)
+        text_format(text, "\n  Warm-up had taken %" PRIu64 " of its %zu steps, over all chains.", steps,
+                    draws->chain_count * draws->warmup_steps);
 }
 
 static void check_completeness(Text *text, const Evidence *evidence)
 {
     const pmjit_draws *draws = evidence->draws;
-    size_t planned = draws->chain_count * draws->planned_length, made = total_length(draws);
-    if (made < planned)
-        text_format(text,
-                    "the run was stopped after %zu of %zu draws.\n"
-                    "  The summary takes the first %zu draws from %zu of the %zu chains.",
-                    made, planned, evidence->summary->used_length, evidence->summary->used_chains,
-                    draws->chain_count);
+    const pmjit_summary *summary = evidence->summary;
+    bool is_uneven = summary->used_chains * summary->used_length < draws_total_length(draws) ||
+                     (summary->used_chains > 0 && summary->used_chains < draws->chain_count);
+    if (draws->outcome != PMJIT_OUTCOME_COMPLETE && draws->outcome != PMJIT_OUTCOME_GAVE_UP)
+        add_cause_of_ending(text, draws);
+    else if (is_uneven)
+        text_add(text, "the chains differ in length.");
+    if (is_uneven)
+        text_format(text, "\n  The summary takes the first %zu draws from %zu of the %zu chains.",
+                    summary->used_length, summary->used_chains, draws->chain_count);
 }
 
 static double variation(const ColumnSummary *row)
@@ -98,18 +117,45 @@ static double variation(const ColumnSummary *row)
 static void check_sufficiency(Text *text, const Evidence *evidence)
 {
     const pmjit_summary *summary = evidence->summary;
-    if (summary->used_length < FEWEST_DRAWS)
+    if (summary->used_length == 0)
+        text_add(text, "there are no draws to summarise.");
+    else if (summary->used_length < FEWEST_DRAWS)
         text_format(
             text,
             "R-hat and effective sample sizes are not available with fewer than %d draws in a chain.\n"
             "  Nothing shows that these draws can be trusted. Try more draws.",
             FEWEST_DRAWS);
+    else if (summary->judged_count == summary->first_variable)
+        text_add(text, "the draws have no variables.");
     else if (find_culprits(summary, VARIABLES_ONLY, variation, 0).count == 0)
         text_add(text, "every draw is the same, so the chains are stuck and say nothing of the posterior.\n"
                        "  Try a longer warm-up or other initial values.");
     else if (summary->used_chains < 2)
         text_add(text, "R-hat is not available with one chain, so nothing shows that it has converged.\n"
                        "  Try 4 chains.");
+}
+
+/* Copies agree perfectly, and so would fool R-hat. */
+static void check_twins(Text *text, const Evidence *evidence)
+{
+    enum { MOST_COMPARED = 256 };
+    const pmjit_draws *draws = evidence->draws;
+    size_t length = evidence->summary->used_length,
+           size = length * draws->columns.names.count * sizeof(double);
+    if (length < FEWEST_DRAWS || find_culprits(evidence->summary, VARIABLES_ONLY, variation, 0).count == 0)
+        return;
+    for (size_t i = 0; i < draws->chain_count && i < MOST_COMPARED; i++) {
+        for (size_t j = 0; j < i && draws->chains[i].rows.length >= length; j++) {
+            if (draws->chains[j].rows.length >= length &&
+                memcmp(draws_row(draws, i, 0), draws_row(draws, j, 0), size) == 0) {
+                text_format(text,
+                            "chains %zu and %zu hold the same draws, so R-hat and ESS flatter them.\n"
+                            "  Give each chain a seed or a number of its own.",
+                            draws->chains[j].number, draws->chains[i].number);
+                return;
+            }
+        }
+    }
 }
 
 static double infinitude(const ColumnSummary *row)
@@ -136,7 +182,7 @@ static bool add_share(Text *text, const Evidence *evidence, pmjit_chain_figure f
     double count = 0;
     for (size_t i = 0; i < evidence->summary->chain_count; i++)
         count += fmax(evidence->summary->chains[i].figures[figure], 0);
-    size_t total = total_length(evidence->draws);
+    size_t total = draws_total_length(evidence->draws);
     double percent = 100 * count / (double)total;
     if (count > 0)
         text_format(text, "%.0f of %zu draws (%.*g%%)", count, total, percent < 10 ? 2 : 3, percent);
@@ -155,13 +201,20 @@ static void add_side(Text *text, const ColumnSummary *row)
 
 static void check_divergences(Text *text, const Evidence *evidence)
 {
-    if (!add_share(text, evidence, PMJIT_CHAIN_DIVERGENCES))
+    uint64_t dropped = 0;
+    for (size_t i = 0; i < evidence->draws->chain_count; i++)
+        dropped += evidence->draws->chains[i].thinned_divergences;
+    bool are_kept = add_share(text, evidence, PMJIT_CHAIN_DIVERGENCES);
+    if (!are_kept && dropped == 0)
         return;
+    if (dropped > 0)
+        text_format(text, "%s%" PRIu64 " of the steps that thinning dropped", are_kept ? " and " : "",
+                    dropped);
     text_add(text, " diverged, so the chains may have missed part of the posterior.\n");
 
     /* By chance alone, the largest of n standard scores is about √(2 log n). */
     const pmjit_summary *summary = evidence->summary;
-    double threshold = 1 + sqrt(2 * log((double)summary->names.count));
+    double threshold = 1 + sqrt(2 * log((double)summary->judged_count));
     Culprits culprits = find_culprits(summary, VARIABLES_ONLY, divergence_shift, threshold);
     culprits.count = named_count(&culprits);
     if (culprits.count > 0) {
@@ -170,7 +223,7 @@ static void check_divergences(Text *text, const Evidence *evidence)
         text_add(text, ".\n");
     }
     text_add(text,
-             "  Try a higher target acceptance, such as 0.95 or 0.99. If they remain, write hierarchical\n"
+             "  Try a higher target acceptance, such as 0.99. If they remain, write hierarchical\n"
              "  parameters in non-centred form, and give each bounded parameter a type with that bound.");
 }
 
@@ -196,7 +249,10 @@ static void check_depth(Text *text, const Evidence *evidence)
         add_culprits(text, evidence->summary, &culprits, NULL);
         text_add(text, ".\n");
     }
-    text_add(text, "  Try the dense metric, centring and scaling the predictors, or a higher maximum depth.");
+    text_add(
+        text,
+        "  Try centring and scaling the predictors, a longer warm-up with the dense metric, or a higher\n"
+        "  maximum depth.");
 }
 
 static double energy_correlation(const ColumnSummary *row)
@@ -270,11 +326,33 @@ static void check_ess(Text *text, const Evidence *evidence)
         "  are less correlated.");
 }
 
+static void check_target(Text *text, const Evidence *evidence)
+{
+    const pmjit_draws *draws = evidence->draws;
+    const pmjit_summary *summary = evidence->summary;
+    if (draws->target_ess == 0 || draws->outcome == PMJIT_OUTCOME_COMPLETE ||
+        draws->outcome == PMJIT_OUTCOME_UNFINISHED)
+        return;
+    text_format(text, "the target of an ESS of %.0f, with chains that agree, was not reached",
+                draws->target_ess);
+    if (draws->outcome == PMJIT_OUTCOME_GAVE_UP)
+        text_format(text, ": the run gave up at\n  its cap of %zu draws in each chain",
+                    draws->planned_length);
+    text_add(text, ".");
+    Culprits slow = find_culprits(summary, WITH_LOG_DENSITY, slowness, -draws->target_ess);
+    Culprits apart = find_culprits(summary, WITH_LOG_DENSITY, rhat, MAX_RHAT);
+    if (slow.count + apart.count > 0) {
+        text_add(text, slow.count ? "\n  The ESS is lowest for " : "\n  R-hat is highest for ");
+        add_culprits(text, summary, slow.count ? &slow : &apart, slow.count ? add_ess : add_rhat);
+        text_add(text, ".");
+    }
+}
+
 bool warnings_write(pmjit_summary *summary, const pmjit_draws *draws)
 {
     static void (*const checks[])(Text *, const Evidence *) = {
-        check_completeness, check_sufficiency, check_finiteness, check_divergences,
-        check_depth,        check_energy,      check_rhat,       check_ess};
+        check_completeness, check_target, check_sufficiency, check_twins, check_finiteness,
+        check_divergences,  check_depth,  check_energy,      check_rhat,  check_ess};
     for (size_t i = 0; i < sizeof checks / sizeof *checks; i++) {
         Text text = {0};
         text_add(&text, "warning: ");

@@ -25,6 +25,7 @@ START_TEST(columns_are_named_as_readers_expect)
     pmjit_density_add_variable(fit.density, "none", 1, (size_t[]){0}, NULL);
     pmjit_density_add_variable(fit.density, "Y₁[3,1]", 0, NULL, NULL);
     pmjit_density_add_variable(fit.density, "y_3", 0, NULL, NULL);
+    pmjit_nuts_set_metric(fit.nuts, PMJIT_METRIC_DIAGONAL, NULL);
     ck_assert(!pmjit_density_add_variable(fit.density, "a,b", 0, NULL, NULL));
     fit_run(&fit);
     char *text = read_file("new/fit/chain-4.csv");
@@ -84,8 +85,9 @@ START_TEST(the_settings_and_the_metric_are_in_json_too)
     ck_assert(json_unpack(config, "{s{s{si}}}", "method", "sample", "num_warmup", &warmup) == 0);
     ck_assert(json_unpack(tuning, "{sF ss so}", "stepsize", &step_size, "metric_type", &kind, "inv_metric",
                           &metric) == 0);
-    ck_assert_int_eq(warmup, 900);
-    ck_assert_double_eq(step_size, pmjit_summary_chain_figure(fit.summary, 0, PMJIT_CHAIN_STEP_SIZE));
+    ck_assert_int_eq(warmup, (int)pmjit_sampler_warmup(fit.sampler));
+    ck_assert_double_eq_tol(step_size / pmjit_summary_chain_figure(fit.summary, 0, PMJIT_CHAIN_STEP_SIZE), 1,
+                            0.01); /* steps are jittered */
     ck_assert_str_eq(kind, _i ? "dense_e" : "diag_e");
     json_t *variance = json_array_get(_i ? json_array_get(metric, 6) : metric, 6);
     ck_assert_double_eq_tol(json_number_value(variance), 1e6, 0.4e6);

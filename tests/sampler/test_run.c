@@ -309,8 +309,8 @@ START_TEST(progress_is_reported_on_the_callers_thread_to_the_end)
     Watcher watcher;
     Fit fit = watched(&watcher, UINT64_MAX, 3);
     ck_assert(watcher.is_orderly);
-    ck_assert_uint_eq(watcher.total, 7600);
-    ck_assert_uint_eq(watcher.done, 7600);
+    ck_assert_uint_eq(watcher.total, 4 * (pmjit_sampler_warmup(fit.sampler) + 1000));
+    ck_assert_uint_eq(watcher.done, watcher.total);
     fit_free(&fit);
 }
 END_TEST
@@ -318,13 +318,18 @@ END_TEST
 START_TEST(a_stopped_run_keeps_its_draws_and_says_so)
 {
     Watcher watcher;
-    Fit fit = watched(&watcher, 1900 + 900 + 600, 1), whole = fitted(1, 1, 4, 1);
+    Fit whole = fitted(1, 1, 4, 1);
+    Fit fit = watched(&watcher, 4 * pmjit_sampler_warmup(whole.sampler) + 2000, 1);
+    size_t made = 0;
     for (size_t chain = 0; chain < 4; chain++) {
-        ck_assert_uint_eq(pmjit_draws_length(fit.draws, chain), ((size_t[]){1000, 600, 0, 0})[chain]);
+        made += pmjit_draws_length(fit.draws, chain);
         ck_assert(same_chain(&fit, chain, &whole, chain));
     }
-    ck_assert(warning_with(fit.summary, "stopped after 1600 of 4000 draws"));
-    ck_assert(warning_with(fit.summary, "first 600 draws from 2 of the 4 chains"));
+    ck_assert(made >= 2000 && made < 4000);
+    char words[64];
+    snprintf(words, sizeof words, "was stopped after %zu of 4000 draws", made);
+    ck_assert(warning_with(fit.summary, words));
+    ck_assert_int_eq(pmjit_draws_outcome(fit.draws), PMJIT_OUTCOME_STOPPED);
     assert_normals(fit.summary, &normals);
     fit_free(&fit);
     fit_free(&whole);

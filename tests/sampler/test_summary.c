@@ -19,24 +19,21 @@ enum { ENERGY = 1, VARIABLE = 2 };
 /* Every column holds the same values. */
 static pmjit_draws *made_up(Recipe recipe, size_t cells)
 {
-    Columns statistics = {0}, variables = {0};
-    ck_assert(columns_add_statistic(&statistics, "lp__", NULL) &&
-              columns_add_statistic(&statistics, "energy__", NULL) &&
-              columns_add_variable(&variables, "v", 1, &cells, NULL));
-    pmjit_draws *draws = draws_new(&statistics, &variables, recipe.chains, recipe.length, NULL);
-    columns_release(&statistics);
-    columns_release(&variables);
+    pmjit_draws *draws = pmjit_draws_new("made_up", recipe.chains, NULL);
+    ck_assert(pmjit_draws_add_statistic(draws, "lp__", NULL) &&
+              pmjit_draws_add_statistic(draws, "energy__", NULL) &&
+              pmjit_draws_add_variable(draws, "v", 1, &cells, NULL));
     uint64_t state = 1;
     for (size_t chain = 0; chain < recipe.chains; chain++) {
-        double x = 0;
-        draws->chains[chain].length = recipe.length;
+        double x = 0, row[32];
         for (size_t i = 0; i < recipe.length; i++) {
             state = state * 48271 % 2147483647;
             x = recipe.persistence * x + ((double)state / 2147483647 - 0.5);
             double value = (x + recipe.shift * (double)chain) * (1 + recipe.widening * (double)chain);
             value = recipe.is_inverted ? 1 / value : recipe.grain > 0 ? floor(value / recipe.grain) : value;
             for (size_t column = 0; column < VARIABLE + cells; column++)
-                draws_row(draws, chain, i)[column] = value;
+                row[column] = value;
+            pmjit_draws_add_rows(draws, chain, row, 1, NULL);
         }
     }
     return draws;
@@ -53,7 +50,7 @@ static pmjit_summary *summary_of(pmjit_draws *draws)
 static void transform(pmjit_draws *draws, size_t column, double factor, double offset)
 {
     for (size_t chain = 0; chain < draws->chain_count; chain++) {
-        for (size_t i = 0; i < draws->planned_length; i++)
+        for (size_t i = 0; i < pmjit_draws_length(draws, chain); i++)
             draws_row(draws, chain, i)[column] = factor * draws_row(draws, chain, i)[column] + offset;
     }
 }
@@ -61,7 +58,7 @@ static void transform(pmjit_draws *draws, size_t column, double factor, double o
 /* From arviz.mcse, ess and rhat, and NumPy's mean, std and quantile. */
 static const struct {
     Recipe recipe;
-    double figures[FIGURE_COUNT];
+    double figures[PMJIT_FIGURE_RHAT + 1];
 } cases[] = {
     {{4, 1000, 0.5, 0, 0, 0, false},
      {0.01172996906, 0.3291977652, 0.008954555296, -0.6022844569, -0.2428463087, 0.01562433218, 0.2586932822,
@@ -101,7 +98,7 @@ START_TEST(figures_agree_with_arviz_in_every_row)
     pmjit_summary *summary = summary_of(made_up(cases[_i].recipe, 20));
     ck_assert_uint_eq(pmjit_summary_row_count(summary), 21);
     for (size_t row = 0; row < 21; row++) {
-        for (int figure = 0; figure < FIGURE_COUNT; figure++) {
+        for (int figure = 0; figure <= PMJIT_FIGURE_RHAT; figure++) {
             double found = pmjit_summary_figure(summary, row, (pmjit_figure)figure);
             double expected = cases[_i].figures[figure];
             ck_assert_msg(isnan(expected) ? isnan(found) : fabs(found - expected) <= 1e-8 * fabs(expected),

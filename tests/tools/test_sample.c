@@ -123,7 +123,8 @@ START_TEST(settings_reach_the_sampler)
     sample_as_json(
         "--chains 1 --draws 7 --warmup 60 --target-acceptance 0.9 --max-depth 5 --metric dense --out fit");
     char *text = read_file("fit/chain-1.csv");
-    ASSERT_CONTAINS(text, "# model = Small\n# method = sample\n# num_samples = 7\n# num_warmup = 60\n");
+    ASSERT_CONTAINS(text, "# model = Small\n# method = sample\n# num_samples = 7\n");
+    ASSERT_CONTAINS(text, "# num_warmup = 60\n");
     ASSERT_CONTAINS(text, "# delta = 0.9\n# max_depth = 5\n# metric = dense_e\n");
     mem_free(text);
 }

@@ -1,13 +1,16 @@
-#include "sampler/run.h"
+#include "sampler/run/settings.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "lib/base/error.h"
 #include "lib/base/memory.h"
+#include "lib/draws/folder.h"
 
 enum { MAX_CHAINS = 100000, MAX_COUNT = 1000000000 };
 
-const pmjit_run run_defaults = {.chains = 4, .first_chain = 1, .draws = 1000};
+const pmjit_run run_defaults = {
+    .chains = 4, .first_chain = 1, .draws = 1000, .thin = 1, .time_limit = INFINITY};
 
 pmjit_run *pmjit_run_new(pmjit_error **error)
 {
@@ -48,7 +51,51 @@ bool pmjit_run_set_first_chain(pmjit_run *run, size_t number, pmjit_error **erro
 
 bool pmjit_run_set_draws(pmjit_run *run, size_t draws, pmjit_error **error)
 {
-    return set_count(&run->draws, draws, MAX_COUNT, "the number of draws", error);
+    if (!set_count(&run->draws, draws, MAX_COUNT, "the number of draws", error))
+        return false;
+    run->has_draws = true;
+    return true;
+}
+
+bool pmjit_run_set_thin(pmjit_run *run, size_t steps, pmjit_error **error)
+{
+    return set_count(&run->thin, steps, MAX_COUNT, "the steps for each draw", error);
+}
+
+bool pmjit_run_set_discard(pmjit_run *run, size_t steps, pmjit_error **error)
+{
+    if (steps > MAX_COUNT)
+        return error_set(error, PMJIT_ERROR_ARGUMENT, "at most %d steps can be discarded, not %zu", MAX_COUNT,
+                         steps);
+    run->discard = steps;
+    return true;
+}
+
+void pmjit_run_set_keep_warmup(pmjit_run *run, bool is_kept)
+{
+    run->keeps_warmup = is_kept;
+}
+
+bool pmjit_run_set_target_ess(pmjit_run *run, double ess, size_t most_draws, pmjit_error **error)
+{
+    if (!(ess >= 1 && ess <= MAX_COUNT))
+        return error_set(error, PMJIT_ERROR_ARGUMENT, "the target ESS must be from 1 to %d, not %s",
+                         MAX_COUNT, number_text(ess).text);
+    if (most_draws > MAX_COUNT)
+        return error_set(error, PMJIT_ERROR_ARGUMENT, "a chain can have at most %d draws, not %zu", MAX_COUNT,
+                         most_draws);
+    run->target_ess = ess;
+    run->most_draws = most_draws;
+    return true;
+}
+
+bool pmjit_run_set_time_limit(pmjit_run *run, double seconds, pmjit_error **error)
+{
+    if (!(seconds >= 0))
+        return error_set(error, PMJIT_ERROR_ARGUMENT, "the time limit must be 0 or more, not %s",
+                         number_text(seconds).text);
+    run->time_limit = seconds;
+    return true;
 }
 
 void pmjit_run_set_seed(pmjit_run *run, uint64_t seed)
@@ -77,8 +124,8 @@ bool pmjit_run_add_start(pmjit_run *run, const double *u, size_t dimension, pmji
 
 bool pmjit_run_set_output(pmjit_run *run, const char *folder, pmjit_error **error)
 {
-    if (!folder || !*folder)
-        return error_set(error, PMJIT_ERROR_ARGUMENT, "the name of the output folder is empty");
+    if (!folder_check_name(folder, error))
+        return false;
     char *copy = mem_copy_text(folder);
     if (!copy)
         return error_out_of_memory(error);
@@ -96,6 +143,9 @@ void pmjit_run_set_progress(pmjit_run *run, pmjit_progress_fn report, void *cont
 
 bool run_check(const pmjit_run *run, size_t dimension, pmjit_error **error)
 {
+    if (run->has_draws && run->most_draws > 0 && run->most_draws < run->draws)
+        return error_set(error, PMJIT_ERROR_ARGUMENT, "a run cannot make at least %zu draws and at most %zu",
+                         run->draws, run->most_draws);
     if (run->start_count > 1 && run->start_count != run->chains)
         return error_set(error, PMJIT_ERROR_ARGUMENT,
                          "there are %zu starting points for %zu chains; give one for all, or one for each",

@@ -1,0 +1,11 @@
+/* What the writer and the reader of Stan's CSV form agree on. Our own comments start with `pmjit_`, and
+ * docs/sampling.md lists them. In their lists, `|` parts the items and all text is percent-encoded. */
+#ifndef LIB_DRAWS_STAN_FORMAT_H
+#define LIB_DRAWS_STAN_FORMAT_H
+
+/* Raise this when a reader of our files would have to change. */
+enum { DRAWS_FORMAT_VERSION = 1 };
+
+#define END_OF_WARMUP "Adaptation terminated"
+
+#endif

@@ -1,0 +1,85 @@
+/* A run while it goes on. Chains share nothing that changes, and a chain's task does the same whichever
+ * thread takes it and wherever it pauses, so the schedule cannot reach the draws. */
+#ifndef SAMPLER_RUN_JOB_H
+#define SAMPLER_RUN_JOB_H
+
+#include <pthread.h>
+#include <stdatomic.h>
+
+#include "lib/draws/draws.h"
+#include "lib/draws/file.h"
+#include "sampler/chain.h"
+#include "sampler/run/settings.h"
+
+typedef struct Job Job;
+
+/* The work on one chain. Other threads read only `steps`. */
+typedef struct {
+    alignas(MEM_ALIGNMENT) atomic_uint_fast64_t steps;
+    Job *job;
+    size_t index;
+    pmjit_chain *chain; /* NULL before its first turn, and once it is closed */
+    File *file;         /* NULL without output, and before the first draw */
+    bool is_closed;
+    pmjit_error *failure;
+
+    bool is_on_caller, should_pause;
+    double counted_until; /* the clock, when the chain's times were last brought up to date */
+    double turn_ends, last_look, last_flush;
+    uint64_t stride; /* steps and evaluations between looks at the clock */
+} Task;
+
+struct Job {
+    const pmjit_sampler *sampler;
+    const pmjit_density *density;
+    const pmjit_run *run;
+    pmjit_draws *draws;
+    Task *tasks;
+    size_t goal;      /* the draws that each chain is to have at the end of this round */
+    size_t divergent; /* that statistic's column, or SIZE_MAX */
+    double least_ess; /* after the last round, or NaN */
+
+    pthread_mutex_t lock; /* for the next three */
+    Task **waiting;
+    size_t waiting_count, next_task;
+
+    _Atomic pmjit_outcome stop; /* COMPLETE until something stops the run; UNFINISHED for a failure */
+    _Atomic double stopped_at;
+    double began, next_report; /* the second is for the caller's thread alone */
+};
+
+static inline uint64_t job_goal_steps(const Job *job)
+{
+    return job->draws->warmup_steps + job->goal * job->draws->thin;
+}
+
+static inline bool job_is_stopping(const Job *job)
+{
+    return job->stop != PMJIT_OUTCOME_COMPLETE;
+}
+
+/* ---- progress.c ---- */
+
+double job_clock(void);
+
+/* The first reason stays. */
+void job_stop(Job *job, pmjit_outcome reason);
+
+/* Minds the time limit and, on the caller's thread, calls the host if that is due. */
+void job_watch(Job *job, double now, bool is_on_caller);
+void job_report(Job *job);
+
+/* ---- task.c ---- */
+
+/* Steps the chain until it reaches the goal, its turn is over or the run stops. */
+bool task_take_turn(Task *task, pmjit_error **error);
+
+/* Ends its file, and frees its chain whatever it returns. Without `needs_file` it begins none. */
+bool task_close(Task *task, pmjit_outcome outcome, bool needs_file, pmjit_error **error);
+
+/* ---- schedule.c ---- */
+
+/* Brings every chain to the goal, unless the run stops. */
+void job_run_round(Job *job);
+
+#endif

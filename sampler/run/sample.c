@@ -1,0 +1,187 @@
+/* Running any sampler's chains: setting up their draws, deciding how many to make, and ending the run. */
+#include <math.h>
+
+#include "lib/base/error.h"
+#include "lib/draws/folder.h"
+#include "sampler/run/job.h"
+#include "sampler/summary/summary.h"
+
+enum { FEWEST_TO_JUDGE = 100, USUAL_MOST_DRAWS = 100000, USUAL_MOST_BYTES = 1 << 30 };
+
+/* ---- How many draws ---- */
+
+static size_t first_goal(const pmjit_run *run)
+{
+    if (run->target_ess == 0 || run->has_draws)
+        return run->draws;
+    size_t goal = (size_t)fmax(ceil(run->target_ess / (double)run->chains), FEWEST_TO_JUDGE);
+    return run->most_draws > 0 && run->most_draws < goal ? run->most_draws : goal;
+}
+
+static size_t most_draws(const pmjit_run *run, size_t width)
+{
+    if (run->target_ess == 0)
+        return run->draws;
+    if (run->most_draws > 0)
+        return run->most_draws;
+    size_t fitting = USUAL_MOST_BYTES / sizeof(double) / width / run->chains;
+    size_t most = fitting < USUAL_MOST_DRAWS ? fitting : USUAL_MOST_DRAWS;
+    return most > first_goal(run) ? most : first_goal(run);
+}
+
+/* Aims a little past the target, but grows by bounded factors: an early ESS is a poor guide, and each look
+ * costs a summary. */
+static size_t next_goal(const Job *job)
+{
+    double growth = fmin(fmax(1.1 * job->run->target_ess / job->least_ess, 1.25), 3);
+    return (size_t)fmin(ceil(growth * (double)job->goal), (double)job->draws->planned_length);
+}
+
+static bool judge(Job *job, bool *is_reached, pmjit_error **error)
+{
+    pmjit_summary *summary = pmjit_summarise(job->draws, job->run->threads, error);
+    if (!summary)
+        return false;
+    job->least_ess = pmjit_summary_least_ess(summary);
+    *is_reached = job->least_ess >= job->run->target_ess && !(pmjit_summary_highest_rhat(summary) > MAX_RHAT);
+    pmjit_summary_free(summary);
+    return true;
+}
+
+/* ---- Rounds ---- */
+
+/* So that a run that cannot fit fails at once. One with a time limit may never need it all. */
+static bool reserve_goal(const Job *job, pmjit_error **error)
+{
+    size_t length = isfinite(job->run->time_limit) ? 1 : job->goal;
+    for (size_t i = 0; i < job->run->chains; i++) {
+        if (!draws_reserve(job->draws, &job->draws->chains[i].rows, length, error))
+            return false;
+    }
+    return true;
+}
+
+static bool all_have_arrived(const Job *job)
+{
+    return draws_total_length(job->draws) == job->run->chains * job->goal;
+}
+
+/* Sets the outcome, unless it fails. */
+static bool run_rounds(Job *job, pmjit_error **error)
+{
+    pmjit_draws *draws = job->draws;
+    for (job->goal = first_goal(job->run);; job->goal = next_goal(job)) {
+        if (!reserve_goal(job, error))
+            return false;
+        job_run_round(job);
+        if (job->stop == PMJIT_OUTCOME_UNFINISHED || !all_have_arrived(job)) {
+            draws->outcome = job->stop;
+            return true;
+        }
+        bool is_reached = true;
+        if (job->run->target_ess > 0 && !judge(job, &is_reached, error))
+            return false;
+        if (is_reached || job->goal == draws->planned_length) {
+            draws->outcome = is_reached ? PMJIT_OUTCOME_COMPLETE : PMJIT_OUTCOME_GAVE_UP;
+            draws->planned_length = job->goal;
+            return true;
+        }
+    }
+}
+
+/* If any chain has a row then every chain gets a file, so that a reader sees which are missing. */
+static void close_tasks(Job *job)
+{
+    const pmjit_draws *draws = job->draws;
+    bool has_rows = false;
+    for (size_t i = 0; i < draws->chain_count; i++)
+        has_rows |= draws->chains[i].rows.length + draws->chains[i].warmup.length > 0;
+    for (Task *task = job->tasks; task < job->tasks + draws->chain_count; task++) {
+        if (!task->is_closed)
+            task_close(task, draws->outcome, has_rows && draws->outcome != PMJIT_OUTCOME_UNFINISHED,
+                       task->failure ? NULL : &task->failure);
+    }
+}
+
+/* Of several failures, that of the lowest chain is the one reported. */
+static bool run_tasks(Job *job, pmjit_error **error)
+{
+    for (size_t i = 0; i < job->run->chains; i++) {
+        job->tasks[i].job = job;
+        job->tasks[i].index = i;
+    }
+    job->began = job_clock();
+    job->draws->outcome = PMJIT_OUTCOME_UNFINISHED;
+    bool ok = run_rounds(job, error);
+    close_tasks(job);
+    job_report(job);
+    for (size_t i = 0; i < job->run->chains; i++) {
+        if (job->tasks[i].failure)
+            ok = error_forward(ok ? error : NULL, job->tasks[i].failure);
+    }
+    return ok;
+}
+
+static bool run_job(Job *job, pmjit_error **error)
+{
+    const pmjit_run *run = job->run;
+    if (run->folder && !folder_claim(run->folder, job->draws, error))
+        return false;
+    job->divergent = columns_find_statistic(&job->draws->columns, "divergent__");
+    job->tasks = mem_aligned(run->chains, sizeof *job->tasks);
+    job->waiting = mem_alloc(run->chains, sizeof(Task *));
+    bool ok = job->tasks && job->waiting ? run_tasks(job, error) : error_out_of_memory(error);
+    mem_free(job->tasks);
+    mem_free(job->waiting);
+    if (run->folder)
+        folder_release(run->folder, job->draws, run->chains);
+    return ok;
+}
+
+/* ---- The draws ---- */
+
+static bool add_columns(Columns *columns, const Job *job, pmjit_error **error)
+{
+    const pmjit_density *density = job->density;
+    return columns_add_all(columns, &job->sampler->statistics, error) &&
+           columns_add_all(columns, &density->variables, error) &&
+           (density->variables.names.count > 0 ||
+            columns_add_variable(columns, "x", 1, &density->dimension, error)) &&
+           columns_resolve_clashes(columns, error);
+}
+
+static bool describe_run(pmjit_draws *draws, const Job *job, pmjit_error **error)
+{
+    const pmjit_run *run = job->run;
+    if (!add_columns(&draws->columns, job, error))
+        return false;
+    draws->has_rows = true;
+    draws->warmup_steps = job->sampler->warmup + run->discard;
+    draws->thin = run->thin;
+    draws->keeps_warmup = run->keeps_warmup;
+    draws->target_ess = run->target_ess;
+    draws->planned_length = most_draws(run, draws->columns.names.count);
+    for (size_t i = 0; i < run->chains; i++)
+        draws->chains[i] = (ChainDraws){.number = run->first_chain + i, .seed = run->seed};
+    draws->sampler = mem_copy_text(job->sampler->name);
+    return (draws->sampler && settings_add_all(&draws->settings, &job->sampler->comments)) ||
+           error_out_of_memory(error);
+}
+
+pmjit_draws *pmjit_sample(const pmjit_sampler *sampler, const pmjit_density *density, const pmjit_run *run,
+                          pmjit_error **error)
+{
+    Job job = {.sampler = sampler,
+               .density = density,
+               .run = run ? run : &run_defaults,
+               .least_ess = NAN,
+               .lock = PTHREAD_MUTEX_INITIALIZER,
+               .stopped_at = INFINITY};
+    if (!density_check(density, sampler, error) || !run_check(job.run, density->dimension, error))
+        return NULL;
+    job.draws = pmjit_draws_new(density->name, job.run->chains, error);
+    if (job.draws && describe_run(job.draws, &job, error) && run_job(&job, error))
+        return job.draws;
+    pmjit_draws_free(job.draws);
+    return NULL;
+}
