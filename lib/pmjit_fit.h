@@ -53,7 +53,7 @@ PMJIT_API bool pmjit_optimizer_set_start(pmjit_optimizer *optimizer, const doubl
 PMJIT_API bool pmjit_optimizer_set_max_iterations(pmjit_optimizer *optimizer, size_t iterations,
                                                   pmjit_error **error);
 
-/* The largest dimension for which the Hessian is formed (default 2,000). It takes about 4 × dimension²
+/* The largest dimension for which the Hessian is formed (default 2,000). It takes about 3 × dimension²
  * numbers. Above it, there are no Newton steps, standard errors or draws. */
 PMJIT_API void pmjit_optimizer_set_hessian_limit(pmjit_optimizer *optimizer, size_t dimension);
 
@@ -80,6 +80,9 @@ typedef enum {
     PMJIT_MODE_STOPPED = 7 /* by the progress function */
 } pmjit_search_outcome;
 
+/* "converged", "not_definite" and so on, as above. NULL for any other value. */
+PMJIT_API const char *pmjit_search_outcome_name(pmjit_search_outcome outcome);
+
 PMJIT_API pmjit_search_outcome pmjit_mode_outcome(const pmjit_mode *mode);
 PMJIT_API size_t pmjit_mode_iterations(const pmjit_mode *mode);
 PMJIT_API uint64_t pmjit_mode_gradients(const pmjit_mode *mode);
@@ -95,7 +98,7 @@ PMJIT_API const double *pmjit_mode_values(const pmjit_mode *mode);
 
 /* The Laplace approximation is the normal density on the unconstrained scale that has the mode's curvature.
  * It exists if the search converged within the Hessian's limit. This is the standard error that it gives each
- * cell, by the delta method, or NULL if there is none. */
+ * cell, by the delta method, or NULL if there is none. A cell that is not smooth there gets NaN. */
 PMJIT_API const double *pmjit_mode_standard_errors(const pmjit_mode *mode);
 
 /* Writes its covariance: dimension × dimension numbers. Fails if there is no approximation. */
@@ -115,16 +118,21 @@ PMJIT_API const char *pmjit_mode_warning(const pmjit_mode *mode, size_t index);
 
 typedef struct pmjit_loo pmjit_loo;
 
-/* Each variable's cell in `log_likelihoods` is one observation, and holds its log likelihood at each draw.
- * Uses up to `threads` threads (0: one for each processor). Of chains that differ in length it takes the
- * length of the shortest. The result outlives the draws. */
-PMJIT_API pmjit_loo *pmjit_loo_from_log_likelihoods(const pmjit_draws *log_likelihoods, size_t threads,
-                                                    pmjit_error **error);
-
-/* The same from a model and draws of its posterior. The result also knows the observed values, so that
- * pmjit_compare can check them. */
-PMJIT_API pmjit_loo *pmjit_model_loo(const pmjit_model *model, const pmjit_draws *draws, size_t threads,
+/* From a model and draws of its posterior, on up to `threads` threads (0: one for each processor), with the
+ * observations of pmjit_likelihood_new. The result outlives its arguments. */
+PMJIT_API pmjit_loo *pmjit_model_loo(const pmjit_model *model, const pmjit_draws *posterior, size_t threads,
                                      pmjit_error **error);
+
+/* Writes the log likelihoods of `count` observations from `first` on, as pmjit_likelihood_evaluate does. */
+typedef bool (*pmjit_log_likelihood_fn)(void *context, size_t first, size_t count, double *log_likelihoods,
+                                        pmjit_error **error);
+
+/* The same from any log likelihoods, at the draws of `chains` chains that have those `lengths`. It calls
+ * `evaluate` on the caller's thread, for up to 256 MiB at a time. Each observation has a name, and an
+ * `observed` value by which pmjit_compare knows it; either array may be NULL. */
+PMJIT_API pmjit_loo *pmjit_loo_new(size_t observations, const char *const *names, const double *observed,
+                                   size_t chains, const size_t *lengths, pmjit_log_likelihood_fn evaluate,
+                                   void *context, size_t threads, pmjit_error **error);
 PMJIT_API void pmjit_loo_free(pmjit_loo *loo);
 
 /* Later releases may add figures of either kind. */
@@ -142,7 +150,7 @@ typedef enum {
     PMJIT_POINTWISE_P = 1,
     PMJIT_POINTWISE_MCSE = 2,
     PMJIT_POINTWISE_K = 3,    /* Pareto k: -Inf if the weights have no tail, and Inf if it cannot be fitted */
-    PMJIT_POINTWISE_R_EFF = 4 /* the effective sample size of the likelihood, for each draw */
+    PMJIT_POINTWISE_R_EFF = 4 /* the likelihood's effective sample size over the number of draws */
 } pmjit_pointwise_figure;
 
 PMJIT_API double pmjit_loo_estimate(const pmjit_loo *loo, pmjit_loo_figure figure);
@@ -152,6 +160,9 @@ PMJIT_API size_t pmjit_loo_draw_count(const pmjit_loo *loo);
 PMJIT_API size_t pmjit_loo_observation_count(const pmjit_loo *loo);
 PMJIT_API const char *pmjit_loo_name(const pmjit_loo *loo, size_t observation);
 PMJIT_API const double *pmjit_loo_pointwise(const pmjit_loo *loo, pmjit_pointwise_figure figure);
+
+/* The observation with that rank, where 0 has the highest Pareto k. Past the end, SIZE_MAX. */
+PMJIT_API size_t pmjit_loo_ranked(const pmjit_loo *loo, size_t rank);
 
 /* Reasons to distrust the estimate, with what to try, each ready to show. An index past the end gives NULL.
  */
