@@ -53,5 +53,6 @@ static void watch_while_waiting(void *job)
 void job_run_round(Job *job)
 {
     job->waiting_count = job->next_task = 0;
+    job_watch(job, job_clock(), true);
     workers_run(&(Workers){take_turns, watch_while_waiting, job}, job->run->threads, job->run->chains);
 }

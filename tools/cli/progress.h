@@ -1,18 +1,28 @@
-/* A progress bar on standard error. */
+/* Watching a run from the command line: a bar or log lines on standard error, and Ctrl-C. */
 #ifndef TOOLS_CLI_PROGRESS_H
 #define TOOLS_CLI_PROGRESS_H
 
-#include "lib/pmjit.h"
+#include <signal.h>
 
-/* Start from `ProgressBar bar = {0}`. */
+#include "tools/cli/arguments.h"
+
+typedef enum { PROGRESS_NONE, PROGRESS_BAR, PROGRESS_LOG } ProgressStyle;
+
 typedef struct {
-    bool is_shown;
-} ProgressBar;
+    ProgressStyle style;
+    bool is_bar_shown;
+    uint64_t logged_done;
+    double logged_seconds;
+    struct sigaction former_action;
+} Progress;
 
-/* Makes the run draw the bar, if standard error is a terminal. */
-void progress_attach(ProgressBar *bar, pmjit_run *run);
+/* Reads `--progress`, whose default is a bar if standard error is a terminal. Prints why, if it returns
+ * false. */
+bool progress_read(Progress *progress, const Arguments *arguments);
 
-/* Call this before anything else is printed. */
-void progress_erase(ProgressBar *bar);
+/* Between these two the run shows its progress, and Ctrl-C stops it. One more, over a second later, does
+ * what it would have done before. Print nothing else in between. */
+void progress_begin(Progress *progress, pmjit_run *run);
+void progress_end(Progress *progress);
 
 #endif

@@ -1,29 +1,28 @@
-/* `pmjit sample`: draws from the posterior with NUTS, and prints their summary. */
+/* `pmjit sample`: draws from the posterior, and prints their summary. */
+#include "tools/cli/sample.h"
+
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/random.h>
 
+#include "tools/cli/nuts_options.h"
 #include "tools/cli/points.h"
 #include "tools/cli/progress.h"
 #include "tools/cli/summary.h"
 
-enum { MOST_CHAINS = 100000, MOST_DRAWS = 1000000000, MOST_THREADS = 4096, MOST_DEPTH = 20 };
+enum { USUAL_CHAINS = 4, MOST_CHAINS = 100000, MOST_STEPS = 1000000000, MOST_THREADS = 4096 };
 
 typedef struct {
-    uint64_t chains, draws, seed, threads;
+    uint64_t chains;
+    double time_limit, began;
+    pmjit_proposal proposal; /* 0 for NUTS */
+    Progress progress;
     pmjit_run *run;
-    pmjit_sampler *sampler;
 } Settings;
 
-typedef struct {
-    pmjit_draws *draws;
-    pmjit_summary *summary;
-    double seconds; /* of sampling alone */
-} Fit;
-
-/* ---- Settings ---- */
+/* ---- The run ---- */
 
 /* Short enough to type again. */
 static uint64_t fresh_seed(void)
@@ -34,65 +33,104 @@ static uint64_t fresh_seed(void)
     return bits % 1000000000;
 }
 
-static Status read_run(Settings *settings, const Arguments *arguments)
+static Status read_length(pmjit_run *run, const Arguments *arguments)
 {
+    uint64_t draws = 0, thin = 1, discard = 0, ess = 0, most_draws = 0;
+    if (!arguments_count(arguments, "draws", 1, MOST_STEPS, &draws) ||
+        !arguments_count(arguments, "thin", 1, MOST_STEPS, &thin) ||
+        !arguments_count(arguments, "discard", 0, MOST_STEPS, &discard) ||
+        !arguments_count(arguments, "target-ess", 1, MOST_STEPS, &ess) ||
+        !arguments_count(arguments, "max-draws", draws ? draws : 1, MOST_STEPS, &most_draws))
+        return STATUS_USAGE;
+    if (most_draws && !ess) {
+        arguments_refuse(arguments, "`--max-draws` is the cap for `--target-ess`; without that, use `--draws`");
+        return STATUS_USAGE;
+    }
+    pmjit_error *error = NULL;
+    bool ok = (!draws || pmjit_run_set_draws(run, draws, &error)) && pmjit_run_set_thin(run, thin, &error) &&
+              pmjit_run_set_discard(run, discard, &error) &&
+              (!ess || pmjit_run_set_target_ess(run, (double)ess, most_draws, &error));
+    return ok ? STATUS_OK : report_setting_error(error);
+}
+
+static bool read_time_limit(double *seconds, const Arguments *arguments)
+{
+    const char *text = arguments_text(arguments, "time-limit");
+    if (!text)
+        return true;
+    char *unit;
+    *seconds = strtod(text, &unit);
+    *seconds *= !*unit || strcmp(unit, "s") == 0 ? 1 : strcmp(unit, "m") == 0 ? 60 : strcmp(unit, "h") == 0 ? 3600 : NAN;
+    return *seconds > 0 ||
+           arguments_refuse(arguments, "`--time-limit` takes seconds, or a time such as 30s, 5m or 2h, not `%s`", text);
+}
+
+static bool read_proposal(pmjit_proposal *proposal, const Arguments *arguments)
+{
+    const char *name = arguments_text(arguments, "sampler");
+    if (!name || strcmp(name, "nuts") == 0)
+        return true;
+    if (strcmp(name, "mala") != 0 && strcmp(name, "metropolis") != 0)
+        return arguments_refuse(arguments, "`--sampler` takes `nuts`, `mala` or `metropolis`, not `%s`", name);
+    *proposal = strcmp(name, "mala") == 0 ? PMJIT_PROPOSAL_LANGEVIN : PMJIT_PROPOSAL_RANDOM_WALK;
+    static const Option nuts_options[] = {NUTS_OPTIONS, {0}};
+    for (const Option *option = nuts_options; option->name; option++) {
+        bool is_shared = strcmp(option->name, "target-acceptance") == 0 || strcmp(option->name, "step-size") == 0;
+        if (!is_shared && arguments_has(arguments, option->name))
+            return arguments_refuse(arguments, "`--%s` is for NUTS, and not for `--sampler %s`", option->name, name);
+    }
+    return true;
+}
+
+/* Reads all that needs no model. Free its run whatever the status. */
+static Status read_settings(Settings *settings, const Arguments *arguments)
+{
+    *settings = (Settings){.chains = USUAL_CHAINS, .time_limit = INFINITY, .began = clock_seconds()};
+    uint64_t seed = fresh_seed(), threads = 0;
     if (!arguments_count(arguments, "chains", 1, MOST_CHAINS, &settings->chains) ||
-        !arguments_count(arguments, "draws", 1, MOST_DRAWS, &settings->draws) ||
-        !arguments_count(arguments, "seed", 0, UINT64_MAX, &settings->seed) ||
-        !arguments_count(arguments, "threads", 1, MOST_THREADS, &settings->threads))
+        !arguments_count(arguments, "seed", 0, UINT64_MAX, &seed) ||
+        !arguments_count(arguments, "threads", 1, MOST_THREADS, &threads) ||
+        !read_time_limit(&settings->time_limit, arguments) || !read_proposal(&settings->proposal, arguments) ||
+        !progress_read(&settings->progress, arguments))
         return STATUS_USAGE;
 
     pmjit_error *error = NULL;
     const char *folder = arguments_text(arguments, "out");
     pmjit_run *run = settings->run = pmjit_run_new(&error);
     if (!run || !pmjit_run_set_chains(run, settings->chains, &error) ||
-        !pmjit_run_set_draws(run, settings->draws, &error) ||
         (folder && !pmjit_run_set_output(run, folder, &error)))
         return report_setting_error(error);
-    pmjit_run_set_seed(run, settings->seed);
-    pmjit_run_set_threads(run, settings->threads);
-    return STATUS_OK;
+    pmjit_run_set_seed(run, seed);
+    pmjit_run_set_threads(run, threads);
+    pmjit_run_set_keep_warmup(run, arguments_has(arguments, "keep-warmup"));
+    return read_length(run, arguments);
 }
 
-/* `names` are those of an enumeration's values 1 and 2. *value stays if the option is absent. */
-static bool read_choice(const Arguments *arguments, const char *option, const char *const names[2],
-                        int *value)
-{
-    const char *word = arguments_text(arguments, option);
-    for (int i = 0; word && i < 2; i++) {
-        if (strcmp(word, names[i]) == 0) {
-            *value = i + 1;
-            return true;
-        }
-    }
-    return !word ||
-           arguments_refuse(arguments, "--%s takes `%s` or `%s`, not `%s`", option, names[0], names[1], word);
-}
+/* ---- The sampler and its start ---- */
 
 /* What is not given is left to the library's defaults. */
-static Status read_sampler(Settings *settings, const Arguments *arguments)
+static pmjit_sampler *metropolis_from_arguments(const Arguments *arguments, pmjit_proposal proposal,
+                                                Status *status)
 {
-    uint64_t warmup = 0, depth = 0;
-    double acceptance = 0;
-    int metric = 0, adaptation = 0;
-    if (!arguments_count(arguments, "warmup", 0, MOST_DRAWS, &warmup) ||
-        !arguments_count(arguments, "max-depth", 1, MOST_DEPTH, &depth) ||
+    uint64_t warmup = 0;
+    double acceptance = NAN, step_size = NAN;
+    if (!arguments_count(arguments, "warmup", 0, MOST_STEPS, &warmup) ||
         !arguments_real(arguments, "target-acceptance", 0, 1, &acceptance) ||
-        !read_choice(arguments, "metric", (const char *[]){"diagonal", "dense"}, &metric) ||
-        !read_choice(arguments, "adaptation", (const char *[]){"windowed", "fisher"}, &adaptation))
-        return STATUS_USAGE;
-
+        !arguments_real(arguments, "step-size", 0, INFINITY, &step_size)) {
+        *status = STATUS_USAGE;
+        return NULL;
+    }
     pmjit_error *error = NULL;
-    pmjit_nuts *nuts = pmjit_nuts_new(&error);
-    if (nuts && (!arguments_has(arguments, "warmup") || pmjit_nuts_set_warmup(nuts, warmup, &error)) &&
-        (!arguments_has(arguments, "max-depth") || pmjit_nuts_set_max_depth(nuts, depth, &error)) &&
-        (!metric || pmjit_nuts_set_metric(nuts, (pmjit_metric)metric, &error)) &&
-        (!adaptation || pmjit_nuts_set_adaptation(nuts, (pmjit_adaptation)adaptation, &error)) &&
-        (!arguments_has(arguments, "target-acceptance") ||
-         pmjit_nuts_set_target_acceptance(nuts, acceptance, &error)))
-        settings->sampler = pmjit_nuts_sampler(nuts, &error);
-    pmjit_nuts_free(nuts);
-    return settings->sampler ? STATUS_OK : report_setting_error(error);
+    pmjit_sampler *sampler = NULL;
+    pmjit_metropolis *settings = pmjit_metropolis_new(proposal, &error);
+    if (settings && (!arguments_has(arguments, "warmup") || pmjit_metropolis_set_warmup(settings, warmup, &error)) &&
+        (isnan(acceptance) || pmjit_metropolis_set_target_acceptance(settings, acceptance, &error)) &&
+        (isnan(step_size) || pmjit_metropolis_set_step_size(settings, step_size, &error)))
+        sampler = pmjit_metropolis_sampler(settings, &error);
+    pmjit_metropolis_free(settings);
+    if (!sampler)
+        *status = report_setting_error(error);
+    return sampler;
 }
 
 /* The library takes NaN for "choose at random". */
@@ -130,94 +168,95 @@ static Status read_starts(const Settings *settings, const char *word, const Comp
     return status;
 }
 
-/* ---- Results ---- */
+/* ---- Sampling ---- */
 
-static uint64_t total_gradients(const pmjit_draws *draws)
+/* A run that has no time gives the columns alone, so a mistyped name is found before the wait. */
+static Status check_summary_options(const pmjit_sampler *sampler, const pmjit_density *density,
+                                    const Arguments *arguments)
 {
-    uint64_t total = 0;
-    for (size_t chain = 0; chain < pmjit_draws_chain_count(draws); chain++)
-        total += pmjit_draws_gradients(draws, chain);
-    return total;
+    if (!arguments_has(arguments, "variables") && !arguments_has(arguments, "quantiles"))
+        return STATUS_OK;
+    pmjit_error *error = NULL;
+    pmjit_run *run = pmjit_run_new(&error);
+    pmjit_draws *draws =
+        run && pmjit_run_set_time_limit(run, 0, &error) ? pmjit_sample(sampler, density, run, &error) : NULL;
+    pmjit_summary *summary = NULL;
+    Status status = draws ? summary_make(&summary, draws, arguments) : report_error(error);
+    pmjit_summary_free(summary);
+    pmjit_draws_free(draws);
+    pmjit_run_free(run);
+    return status;
 }
 
-static void print_text(const Arguments *arguments, const Settings *settings, const Compiled *compiled,
-                       const Fit *fit)
+static Status sample_and_report(Settings *settings, const pmjit_sampler *sampler, const pmjit_density *density,
+                                const Compiled *compiled, const Arguments *arguments, pmjit_draws **draws)
 {
-    printf("%s: %" PRIu64 " chain%s of %" PRIu64 " draw%s after %zu of warm-up, seed %" PRIu64 "\n",
-           pmjit_layout_name(compiled->layout), settings->chains, settings->chains == 1 ? "" : "s",
-           settings->draws, settings->draws == 1 ? "" : "s", pmjit_sampler_warmup(settings->sampler),
-           settings->seed);
-    printf("compiled in %.3f s, sampled in %.3f s with %" PRIu64 " gradients\n\n", compiled->compile_seconds,
-           fit->seconds, total_gradients(fit->draws));
-    summary_print(fit->summary, arguments_has(arguments, "all"));
+    pmjit_error *error = NULL;
+    double began = clock_seconds();
+    if (!pmjit_run_set_time_limit(settings->run, fmax(settings->time_limit - (began - settings->began), 0), &error))
+        return report_error(error);
+    progress_begin(&settings->progress, settings->run);
+    *draws = pmjit_sample(sampler, density, settings->run, &error);
+    progress_end(&settings->progress);
+    if (!*draws)
+        return report_error(error);
+
+    RunTimes times = {compiled->compile_seconds, clock_seconds() - began};
+    pmjit_summary *summary;
+    Status status = summary_make(&summary, *draws, arguments);
+    if (status == STATUS_OK)
+        status = summary_report(summary, *draws, arguments, &times);
+    pmjit_summary_free(summary);
+    return status;
 }
 
-static void print_json(const Settings *settings, const Compiled *compiled, const Fit *fit)
-{
-    Writer writer = {0};
-    writer_open_object(&writer, NULL);
-    writer_text(&writer, "model", pmjit_layout_name(compiled->layout));
-    writer_count(&writer, "seed", settings->seed);
-    writer_count(&writer, "warmup", pmjit_sampler_warmup(settings->sampler));
-    writer_count(&writer, "draws", settings->draws);
-    writer_count(&writer, "gradients", total_gradients(fit->draws));
-    writer_number(&writer, "compile_seconds", compiled->compile_seconds);
-    writer_number(&writer, "sample_seconds", fit->seconds);
-    summary_write(&writer, fit->summary, fit->draws);
-    writer_close_object(&writer);
-}
-
-/* ---- The command ---- */
-
-static Status fit_model(Fit *fit, const Settings *settings, const Compiled *compiled)
+static Status sample_with(Settings *settings, const Compiled *compiled, const Arguments *arguments,
+                          pmjit_draws **draws)
 {
     pmjit_error *error = NULL;
     pmjit_density *density = pmjit_model_density(compiled->model, &error);
     if (!density)
         return report_error(error);
-    ProgressBar bar = {0};
-    progress_attach(&bar, settings->run);
-    double began = clock_seconds();
-    fit->draws = pmjit_sample(settings->sampler, density, settings->run, &error);
-    fit->seconds = clock_seconds() - began;
-    if (fit->draws)
-        fit->summary = pmjit_summarise(fit->draws, settings->threads, &error);
-    progress_erase(&bar);
-    pmjit_density_free(density);
-    return fit->summary ? STATUS_OK : report_error(error);
-}
-
-static Status sample(const Arguments *arguments, const Settings *settings)
-{
-    Compiled compiled;
-    Fit fit = {0};
-    Status status = compiled_load(&compiled, arguments);
+    Status status = STATUS_OK;
+    pmjit_sampler *sampler = settings->proposal ? metropolis_from_arguments(arguments, settings->proposal, &status)
+                                                : nuts_from_arguments(arguments, compiled->dimension, &status);
     if (status == STATUS_OK && arguments_has(arguments, "init"))
-        status = read_starts(settings, arguments_text(arguments, "init"), &compiled);
+        status = read_starts(settings, arguments_text(arguments, "init"), compiled);
     if (status == STATUS_OK)
-        status = fit_model(&fit, settings, &compiled);
-    if (status == STATUS_OK) {
-        if (arguments_has(arguments, "json"))
-            print_json(settings, &compiled, &fit);
-        else
-            print_text(arguments, settings, &compiled, &fit);
-        summary_print_warnings(fit.summary);
-    }
-    pmjit_summary_free(fit.summary);
-    pmjit_draws_free(fit.draws);
-    compiled_free(&compiled);
+        status = check_summary_options(sampler, density, arguments);
+    if (status == STATUS_OK)
+        status = sample_and_report(settings, sampler, density, compiled, arguments, draws);
+    pmjit_sampler_free(sampler);
+    pmjit_density_free(density);
     return status;
 }
 
+Status sample_compiled(const Compiled *compiled, const Arguments *arguments, pmjit_draws **draws)
+{
+    *draws = NULL;
+    Settings settings;
+    Status status = read_settings(&settings, arguments);
+    if (status == STATUS_OK)
+        status = sample_with(&settings, compiled, arguments, draws);
+    pmjit_run_free(settings.run);
+    return status;
+}
+
+/* ---- The command ---- */
+
 static Status run(const Arguments *arguments)
 {
-    Settings settings = {.chains = 4, .draws = 1000, .seed = fresh_seed()};
-    Status status = read_run(&settings, arguments);
-    if (status == STATUS_OK)
-        status = read_sampler(&settings, arguments);
-    if (status == STATUS_OK)
-        status = sample(arguments, &settings);
-    pmjit_sampler_free(settings.sampler);
+    Settings settings;
+    Status status = read_settings(&settings, arguments);
+    if (status == STATUS_OK) {
+        Compiled compiled;
+        pmjit_draws *draws = NULL;
+        status = compiled_load(&compiled, arguments);
+        if (status == STATUS_OK)
+            status = sample_with(&settings, &compiled, arguments, &draws);
+        pmjit_draws_free(draws);
+        compiled_free(&compiled);
+    }
     pmjit_run_free(settings.run);
     return status;
 }
@@ -226,29 +265,29 @@ const Command sample_command = {
     .name = "sample",
     .summary = "draw from the posterior and summarise it",
     .details =
-        "Samples the posterior with NUTS and prints a summary. Warnings say when the draws should not be\n"
-        "trusted, and what to try. A seed fixes the draws, whatever --threads is.",
+        "Samples the posterior, with NUTS by default, and prints a summary. Warnings say when the draws\n"
+        "should not be trusted, and what to try. A seed fixes the draws, whatever --threads is. Ctrl-C\n"
+        "stops the run, and keeps the draws so far.",
     .example = "model.pmj --data data.json --out fit",
     .options =
         (const Option[]){
             {.name = "chains", .value = "N", .help = "the number of chains (default 4)"},
             {.name = "draws", .value = "N", .help = "draws to keep from each chain (default 1000)"},
-            {.name = "warmup",
-             .value = "N",
-             .help = "draws that first tune each chain (default 900, or 400 with fisher)"},
+            {.name = "warmup", .value = "N", .help = "steps that first tune each chain (default: the sampler's own)"},
             {.name = "seed", .value = "S", .help = "the seed (default: a new one, which is reported)"},
             {.name = "threads", .value = "T", .help = "the most threads (default: one for each processor)"},
             {.name = "init", .value = "FILE", .help = "initial values: one point, or one for each chain"},
             {.name = "out", .value = "DIR", .help = "write the draws to DIR/chain-1.csv and so on"},
-            {.name = "target-acceptance",
-             .value = "P",
-             .help = "raise it for smaller steps and fewer divergences (default 0.8)"},
-            {.name = "max-depth", .value = "N", .help = "a draw takes fewer than 2^N steps (default 10)"},
-            {.name = "metric", .value = "KIND", .help = "diagonal (the default) or dense"},
-            {.name = "adaptation",
-             .value = "KIND",
-             .help = "how warm-up fits the metric: windowed (the default) or fisher"},
-            {.name = "all", .help = "print every row of a long summary"},
+            {.name = "target-ess", .value = "N", .help = "go on until every ESS is N and the chains agree"},
+            {.name = "max-draws", .value = "N", .help = "give that up at N draws in each chain (default 100000)"},
+            {.name = "time-limit", .value = "TIME", .help = "stop sampling after this long, such as 30, 5m or 2h"},
+            {.name = "thin", .value = "N", .help = "take N steps for each draw that is kept"},
+            {.name = "discard", .value = "N", .help = "drop N more steps after warm-up"},
+            {.name = "keep-warmup", .help = "write the warm-up to the files too"},
+            {.name = "progress", .value = "STYLE", .help = "bar (the default on a terminal), log or none"},
+            {.name = "sampler", .value = "NAME", .help = "nuts (the default), mala or metropolis"},
+            NUTS_OPTIONS,
+            SUMMARY_OPTIONS,
             {0},
         },
     .run = run,

@@ -1,165 +1,188 @@
+/* `pmjit summary`, and all that is printed around a summary's table. */
 #include "tools/cli/summary.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/cli/table.h"
+enum { MOST_THREADS = 4096 };
 
-enum {
-    LONG_TABLE = 200,   /* rows, past which variables are cut short */
-    LONG_VARIABLE = 20, /* cells */
-    CELLS_AT_EACH_END = 3,
-    ROWS_UNDER_A_HEADING = 50
-};
+/* ---- The selection ---- */
+
+/* Commas within brackets belong to a name. */
+static size_t name_length(const char *list)
+{
+    size_t length = 0;
+    for (bool in_brackets = false; list[length] && (in_brackets || list[length] != ','); length++)
+        in_brackets = list[length] == '[' || (in_brackets && list[length] != ']');
+    return length;
+}
+
+static Status add_names(pmjit_selection *selection, const char *list)
+{
+    for (;; list += name_length(list) + 1) {
+        list += strspn(list, " ");
+        size_t length = name_length(list);
+        while (length > 0 && list[length - 1] == ' ')
+            length--;
+        char *name = format_text("%.*s", (int)length, list);
+        pmjit_error *error = NULL;
+        bool ok = pmjit_selection_add_name(selection, name, &error);
+        free(name);
+        if (!ok)
+            return report_setting_error(error);
+        if (!list[name_length(list)])
+            return STATUS_OK;
+    }
+}
+
+/* Returns the rest of the list, which is "" at its end, or NULL if this is no number. */
+static const char *take_level(const char *list, double *level, bool *is_percent)
+{
+    char *end;
+    *level = strtod(list, &end);
+    if (end == list || !(*level >= 0 && *level <= 100))
+        return NULL;
+    *is_percent |= *level > 1 || *end == '%';
+    end += *end == '%';
+    return !*end ? end : *end == ',' && end[1] ? end + 1 : NULL;
+}
+
+/* If any level is a percentage, all are. */
+static Status add_levels(pmjit_selection *selection, const char *list, const Arguments *arguments)
+{
+    double level;
+    bool is_percent = false;
+    for (const char *rest = list; *rest;) {
+        rest = take_level(rest, &level, &is_percent);
+        if (!rest) {
+            arguments_refuse(arguments, "`--quantiles` takes levels such as 0.05,0.95 or 5%%,95%%, not `%s`", list);
+            return STATUS_USAGE;
+        }
+    }
+    for (const char *rest = list; rest && *rest;) {
+        rest = take_level(rest, &level, &is_percent);
+        pmjit_error *error = NULL;
+        if (!pmjit_selection_add_quantile(selection, is_percent ? level / 100 : level, &error))
+            return report_setting_error(error);
+    }
+    return STATUS_OK;
+}
+
+static Status fill_selection(pmjit_selection *selection, const Arguments *arguments)
+{
+    const char *list = arguments_text(arguments, "quantiles");
+    Status status = list ? add_levels(selection, list, arguments) : STATUS_OK;
+    for (size_t i = 0; status == STATUS_OK && (list = arguments_text_at(arguments, "variables", i)); i++)
+        status = add_names(selection, list);
+    return status;
+}
+
+Status summary_make(pmjit_summary **summary, const pmjit_draws *draws, const Arguments *arguments)
+{
+    *summary = NULL;
+    uint64_t threads = 0;
+    if (!arguments_count(arguments, "threads", 1, MOST_THREADS, &threads))
+        return STATUS_USAGE;
+    pmjit_error *error = NULL;
+    pmjit_selection *selection = pmjit_selection_new(&error);
+    Status status = selection ? fill_selection(selection, arguments) : report_error(error);
+    if (status == STATUS_OK) {
+        *summary = pmjit_summarise_selection(draws, selection, threads, &error);
+        status = *summary ? STATUS_OK : report_setting_error(error);
+    }
+    pmjit_selection_free(selection);
+    return status;
+}
+
+/* ---- Printing ---- */
 
 typedef struct {
-    pmjit_figure figure;
-    const char *key;
-    const char *heading; /* NULL to leave it out of the table */
-} Figure;
+    size_t shortest, longest;
+    uint64_t gradients;
+    bool has_one_seed;
+} Totals;
 
-static const Figure figures[] = {
-    {PMJIT_FIGURE_MEAN, "mean", "mean"},
-    {PMJIT_FIGURE_SD, "sd", "sd"},
-    {PMJIT_FIGURE_MCSE, "mcse", "mcse"},
-    {PMJIT_FIGURE_Q2_5, "q2.5", "2.5%"},
-    {PMJIT_FIGURE_Q25, "q25", NULL},
-    {PMJIT_FIGURE_Q50, "q50", "50%"},
-    {PMJIT_FIGURE_Q75, "q75", NULL},
-    {PMJIT_FIGURE_Q97_5, "q97.5", "97.5%"},
-    {PMJIT_FIGURE_ESS_BULK, "ess_bulk", "ess_bulk"},
-    {PMJIT_FIGURE_ESS_TAIL, "ess_tail", "ess_tail"},
-    {PMJIT_FIGURE_RHAT, "rhat", "rhat"},
-};
-
-enum { FIGURE_COUNT = sizeof figures / sizeof *figures };
-
-/* ---- The table ---- */
-
-/* Down to the place of the third significant digit of `scale`, so that a narrow posterior far from 0 shows
- * its width. */
-static void add_to_scale(Table *table, double value, double scale)
+static Totals totals_of(const pmjit_draws *draws)
 {
-    int place = (int)floor(log10(scale)) - 2;
-    if (place >= -7 && fabs(value) < 0.5 * pow(10, fmin(place, 0)))
-        value = 0; /* or it might read -0.00 */
-    if (place >= -7 && fabs(value) < 1e10)
-        table_add(table, "%.*f", place < 0 ? -place : 0, value);
+    Totals totals = {.shortest = SIZE_MAX, .has_one_seed = true};
+    for (size_t chain = 0; chain < pmjit_draws_chain_count(draws); chain++) {
+        size_t length = pmjit_draws_length(draws, chain);
+        totals.shortest = length < totals.shortest ? length : totals.shortest;
+        totals.longest = length > totals.longest ? length : totals.longest;
+        totals.gradients += pmjit_draws_gradients(draws, chain);
+        totals.has_one_seed &= pmjit_draws_seed(draws, chain) == pmjit_draws_seed(draws, 0);
+    }
+    return totals;
+}
+
+static void print_run(const pmjit_draws *draws, const Totals *totals)
+{
+    size_t chains = pmjit_draws_chain_count(draws);
+    const char *sampler = pmjit_draws_sampler(draws);
+    printf("%s: %zu chain%s of ", pmjit_draws_name(draws), chains, chains == 1 ? "" : "s");
+    if (totals->shortest < totals->longest)
+        printf("%zu to ", totals->shortest);
+    printf("%zu draw%s", totals->longest, totals->longest == 1 ? "" : "s");
+    if (*sampler)
+        printf(" after %zu of warm-up", pmjit_draws_warmup_steps(draws));
+    if (pmjit_draws_thin(draws) > 1)
+        printf(", thinned by %zu", pmjit_draws_thin(draws));
+    if (*sampler && strcmp(sampler, "nuts") != 0)
+        printf(", sampler %s", sampler);
+    if (*sampler && totals->has_one_seed)
+        printf(", seed %" PRIu64, pmjit_draws_seed(draws, 0));
+    putchar('\n');
+}
+
+static void print_text(const pmjit_summary *summary, const pmjit_draws *draws, const Arguments *arguments,
+                       const RunTimes *times)
+{
+    Totals totals = totals_of(draws);
+    print_run(draws, &totals);
+    if (times) {
+        printf("compiled in %.3f s, sampled in %.3f s", times->compile_seconds, times->sample_seconds);
+        if (totals.gradients > 0)
+            printf(" with %" PRIu64 " gradients", totals.gradients);
+        putchar('\n');
+    }
+    double ess = pmjit_summary_least_ess(summary), rhat = pmjit_summary_highest_rhat(summary);
+    bool had_no_fixed_length =
+        pmjit_draws_outcome(draws) != PMJIT_OUTCOME_COMPLETE || arguments_has(arguments, "target-ess");
+    if (had_no_fixed_length && !isnan(ess))
+        printf(isnan(rhat) ? "the lowest ESS is %.0f\n" : "the lowest ESS is %.0f, and the highest R-hat %.3f\n",
+               floor(ess), rhat);
+    if (totals.longest == 0)
+        return;
+    putchar('\n');
+    if (arguments_has(arguments, "details"))
+        summary_print_details(summary, draws, arguments_has(arguments, "all"));
     else
-        table_add(table, "%.*e", (int)fmin(fmax(floor(log10(fabs(value))) - place, 0), 16), value);
+        summary_print(summary, arguments_has(arguments, "all"));
 }
 
-static void add_figure(Table *table, const pmjit_summary *summary, size_t row, pmjit_figure figure)
+static void print_json(const pmjit_summary *summary, const pmjit_draws *draws, const RunTimes *times)
 {
-    double value = pmjit_summary_figure(summary, row, figure);
-    double quartile_range = pmjit_summary_figure(summary, row, PMJIT_FIGURE_Q75) -
-                            pmjit_summary_figure(summary, row, PMJIT_FIGURE_Q25);
-    double sd = pmjit_summary_figure(summary, row, PMJIT_FIGURE_SD);
-    double scale = quartile_range > 0 ? fmin(sd, quartile_range) : sd; /* heavy tails inflate the sd */
-    if (isnan(value))
-        table_add(table, "n/a");
-    else if (figure == PMJIT_FIGURE_ESS_BULK || figure == PMJIT_FIGURE_ESS_TAIL)
-        table_add(table, "%.0f", floor(value));
-    else if (figure == PMJIT_FIGURE_RHAT && value < 100)
-        table_add(table, "%.3f", value);
-    else if (figure == PMJIT_FIGURE_RHAT || !isfinite(value) || !(scale > 0 && isfinite(scale)))
-        table_add(table, "%s", number_digits(value, 6).text);
-    else
-        add_to_scale(table, value, scale);
-}
-
-static void add_heading(Table *table)
-{
-    table_add(table, "%s", "");
-    for (size_t i = 0; i < FIGURE_COUNT; i++) {
-        if (figures[i].heading)
-            table_add(table, "%s", figures[i].heading);
+    Totals totals = totals_of(draws);
+    Writer writer = {0};
+    writer_open_object(&writer, NULL);
+    writer_text(&writer, "model", pmjit_draws_name(draws));
+    writer_text(&writer, "sampler", pmjit_draws_sampler(draws));
+    writer_count(&writer, "seed", pmjit_draws_seed(draws, 0));
+    writer_count(&writer, "warmup", pmjit_draws_warmup_steps(draws));
+    writer_count(&writer, "draws", totals.shortest);
+    writer_count(&writer, "thin", pmjit_draws_thin(draws));
+    writer_text(&writer, "outcome", pmjit_outcome_name(pmjit_draws_outcome(draws)));
+    writer_count(&writer, "gradients", totals.gradients);
+    if (times) {
+        writer_number(&writer, "compile_seconds", times->compile_seconds);
+        writer_number(&writer, "sample_seconds", times->sample_seconds);
     }
-}
-
-static void add_row(Table *table, const pmjit_summary *summary, size_t row)
-{
-    table_add(table, "%s", pmjit_summary_name(summary, row));
-    for (size_t i = 0; i < FIGURE_COUNT; i++) {
-        if (figures[i].heading)
-            add_figure(table, summary, row, figures[i].figure);
-    }
-}
-
-static void add_gap(Table *table)
-{
-    table_add(table, "…");
-    for (size_t i = 0; i < FIGURE_COUNT; i++) {
-        if (figures[i].heading)
-            table_add(table, "%s", "");
-    }
-}
-
-/* The row after the last cell of the variable that starts at `first`. */
-static size_t variable_end(const pmjit_summary *summary, size_t first)
-{
-    const char *name = pmjit_summary_name(summary, first);
-    size_t end = first + 1, stem = strcspn(name, "[") + 1;
-    while (end < pmjit_summary_row_count(summary) &&
-           strncmp(pmjit_summary_name(summary, end), name, stem) == 0)
-        end++;
-    return end;
-}
-
-/* The row with the largest `sign` × figure. */
-static size_t extreme_row(const pmjit_summary *summary, size_t first, size_t end, pmjit_figure figure,
-                          int sign)
-{
-    size_t extreme = first;
-    double most = -INFINITY;
-    for (size_t row = first; row < end; row++) {
-        double value = sign * pmjit_summary_figure(summary, row, figure);
-        if (value > most) {
-            most = value;
-            extreme = row;
-        }
-    }
-    return extreme;
-}
-
-static void hide_long_variables(const pmjit_summary *summary, bool *is_hidden)
-{
-    for (size_t first = 0, end; first < pmjit_summary_row_count(summary); first = end) {
-        end = variable_end(summary, first);
-        if (end - first <= LONG_VARIABLE)
-            continue;
-        for (size_t row = first + CELLS_AT_EACH_END; row < end - CELLS_AT_EACH_END; row++)
-            is_hidden[row] = true;
-        is_hidden[extreme_row(summary, first, end, PMJIT_FIGURE_RHAT, 1)] = false;
-        is_hidden[extreme_row(summary, first, end, PMJIT_FIGURE_ESS_BULK, -1)] = false;
-    }
-}
-
-void summary_print(const pmjit_summary *summary, bool is_whole)
-{
-    size_t count = pmjit_summary_row_count(summary), shown = 0;
-    bool *is_hidden = allocate(count, sizeof *is_hidden);
-    if (!is_whole && count > LONG_TABLE)
-        hide_long_variables(summary, is_hidden);
-
-    Table table = {.alignments = "lrrrrrrrrr"};
-    for (size_t row = 0; row < count; row++) {
-        if (is_hidden[row]) {
-            if (!is_hidden[row - 1])
-                add_gap(&table);
-            continue;
-        }
-        if (shown++ % ROWS_UNDER_A_HEADING == 0)
-            add_heading(&table);
-        add_row(&table, summary, row);
-    }
-    table_finish(&table, stdout);
-    if (shown < count)
-        printf("\nLong variables show their ends, highest rhat and lowest ess_bulk. --all adds the other %zu "
-               "rows.\n",
-               count - shown);
-    free(is_hidden);
+    writer_number(&writer, "least_ess", pmjit_summary_least_ess(summary));
+    writer_number(&writer, "highest_rhat", pmjit_summary_highest_rhat(summary));
+    summary_write(&writer, summary, draws);
+    writer_close_object(&writer);
 }
 
 void summary_print_warnings(const pmjit_summary *summary)
@@ -169,46 +192,51 @@ void summary_print_warnings(const pmjit_summary *summary)
         fprintf(stderr, "%s\n", pmjit_summary_warning(summary, i));
 }
 
-/* ---- JSON ---- */
-
-static void write_variables(Writer *writer, const pmjit_summary *summary)
+Status summary_report(const pmjit_summary *summary, const pmjit_draws *draws, const Arguments *arguments,
+                      const RunTimes *times)
 {
-    writer_open_list(writer, "variables");
-    for (size_t row = 0; row < pmjit_summary_row_count(summary); row++) {
-        writer_open_object(writer, NULL);
-        writer_text(writer, "name", pmjit_summary_name(summary, row));
-        for (size_t i = 0; i < FIGURE_COUNT; i++)
-            writer_number(writer, figures[i].key, pmjit_summary_figure(summary, row, figures[i].figure));
-        writer_close_object(writer);
-    }
-    writer_close_list(writer);
+    if (arguments_has(arguments, "json"))
+        print_json(summary, draws, times);
+    else
+        print_text(summary, draws, arguments, times);
+    summary_print_warnings(summary);
+    return totals_of(draws).longest > 0 ? STATUS_OK : STATUS_FAULT;
 }
 
-static void write_chains(Writer *writer, const pmjit_summary *summary, const pmjit_draws *draws)
+Status summary_show(const pmjit_draws *draws, const Arguments *arguments)
 {
-    static const char *const keys[] = {[PMJIT_CHAIN_ACCEPTANCE] = "acceptance",
-                                       [PMJIT_CHAIN_STEP_SIZE] = "step_size",
-                                       [PMJIT_CHAIN_DIVERGENCES] = "divergences",
-                                       [PMJIT_CHAIN_MAX_DEPTH_HITS] = "max_depth_hits",
-                                       [PMJIT_CHAIN_EBFMI] = "ebfmi"};
-    writer_open_list(writer, "chains");
-    for (size_t chain = 0; chain < pmjit_draws_chain_count(draws); chain++) {
-        writer_open_object(writer, NULL);
-        writer_count(writer, "draws", pmjit_draws_length(draws, chain));
-        writer_count(writer, "gradients", pmjit_draws_gradients(draws, chain));
-        for (size_t i = 0; i < sizeof keys / sizeof *keys; i++)
-            writer_number(writer, keys[i], pmjit_summary_chain_figure(summary, chain, (pmjit_chain_figure)i));
-        writer_close_object(writer);
-    }
-    writer_close_list(writer);
+    pmjit_summary *summary;
+    Status status = summary_make(&summary, draws, arguments);
+    if (status == STATUS_OK)
+        status = summary_report(summary, draws, arguments, NULL);
+    pmjit_summary_free(summary);
+    return status;
 }
 
-void summary_write(Writer *writer, const pmjit_summary *summary, const pmjit_draws *draws)
+/* ---- The command ---- */
+
+static Status run(const Arguments *arguments)
 {
-    write_variables(writer, summary);
-    write_chains(writer, summary, draws);
-    writer_open_list(writer, "warnings");
-    for (size_t i = 0; i < pmjit_summary_warning_count(summary); i++)
-        writer_text(writer, NULL, pmjit_summary_warning(summary, i));
-    writer_close_list(writer);
+    pmjit_error *error = NULL;
+    pmjit_draws *draws = pmjit_draws_read(arguments->operands, arguments->operand_count, &error);
+    Status status = draws ? summary_show(draws, arguments) : report_setting_error(error);
+    pmjit_draws_free(draws);
+    return status;
 }
+
+const Command summary_command = {
+    .name = "summary",
+    .summary = "summarise saved draws, ours or CmdStan's",
+    .details = "Reads a folder of draws, or one CSV file for each chain, and prints their summary and warnings.\n"
+               "It reads CmdStan's files too, and those of a run that is still going or was cut short.",
+    .example = "fit --variables mu,sigma --quantiles 0.05,0.95",
+    .operands = "DIR-or-FILES",
+    .compiles_nothing = true,
+    .options =
+        (const Option[]){
+            SUMMARY_OPTIONS,
+            {.name = "threads", .value = "T", .help = "the most threads (default: one for each processor)"},
+            {0},
+        },
+    .run = run,
+};
