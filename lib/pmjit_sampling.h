@@ -222,7 +222,8 @@ PMJIT_API void pmjit_run_set_keep_warmup(pmjit_run *run, bool is_kept);
  * Where it ends depends on the draws alone, and never on the threads or the clock. */
 PMJIT_API bool pmjit_run_set_target_ess(pmjit_run *run, double ess, size_t most_draws, pmjit_error **error);
 
-/* Stops the chains after that long, in warm-up too. The run succeeds with the draws made so far. */
+/* Stops the chains within that long, in warm-up too. The run succeeds with the draws made so far, and its
+ * chains have one length unless their pace misled it. With 0 it starts none, and gives only the columns. */
 PMJIT_API bool pmjit_run_set_time_limit(pmjit_run *run, double seconds, pmjit_error **error);
 
 /* A chain's draws depend on the seed (default 0) and its number, and never on the threads. */

@@ -35,9 +35,11 @@ struct Job {
     const pmjit_run *run;
     pmjit_draws *draws;
     Task *tasks;
-    size_t goal;      /* the draws that each chain is to have at the end of this round */
-    size_t divergent; /* that statistic's column, or SIZE_MAX */
-    double least_ess; /* after the last round, or NaN */
+    size_t aim;              /* the draws that each chain is to have before the run ends or is judged */
+    size_t goal;             /* and at the end of this round, which is fewer only under a time limit */
+    double seconds_per_draw; /* for a draw from every chain, in the last round */
+    size_t divergent;        /* that statistic's column, or SIZE_MAX */
+    double least_ess;        /* after the last round, or NaN */
 
     pthread_mutex_t lock; /* for the next three */
     Task **waiting;
@@ -48,9 +50,10 @@ struct Job {
     double began, next_report; /* the second is for the caller's thread alone */
 };
 
-static inline uint64_t job_goal_steps(const Job *job)
+/* The steps that a chain takes to make that many draws. */
+static inline uint64_t job_steps(const Job *job, size_t draws)
 {
-    return job->draws->warmup_steps + job->goal * job->draws->thin;
+    return job->draws->warmup_steps + draws * job->draws->thin;
 }
 
 static inline bool job_is_stopping(const Job *job)
@@ -79,7 +82,7 @@ bool task_close(Task *task, pmjit_outcome outcome, bool needs_file, pmjit_error 
 
 /* ---- schedule.c ---- */
 
-/* Brings every chain to the goal, unless the run stops. */
-void job_run_round(Job *job);
+/* Brings every chain to the aim, unless the run stops. A chain that fails leaves its error in its task. */
+bool job_reach_aim(Job *job, pmjit_error **error);
 
 #endif

@@ -30,7 +30,7 @@ void job_report(Job *job)
     if (!run->report)
         return;
     double now = job_clock();
-    pmjit_progress progress = {.total = run->chains * job_goal_steps(job),
+    pmjit_progress progress = {.total = run->chains * job_steps(job, job->aim),
                                .seconds = now - job->began,
                                .time_limit = run->time_limit,
                                .ess = job->least_ess};

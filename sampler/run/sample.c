@@ -10,12 +10,12 @@ enum { FEWEST_TO_JUDGE = 100, USUAL_MOST_DRAWS = 100000, USUAL_MOST_BYTES = 1 <<
 
 /* ---- How many draws ---- */
 
-static size_t first_goal(const pmjit_run *run)
+static size_t first_aim(const pmjit_run *run)
 {
     if (run->target_ess == 0 || run->has_draws)
         return run->draws;
-    size_t goal = (size_t)fmax(ceil(run->target_ess / (double)run->chains), FEWEST_TO_JUDGE);
-    return run->most_draws > 0 && run->most_draws < goal ? run->most_draws : goal;
+    size_t aim = (size_t)fmax(ceil(run->target_ess / (double)run->chains), FEWEST_TO_JUDGE);
+    return run->most_draws > 0 && run->most_draws < aim ? run->most_draws : aim;
 }
 
 static size_t most_draws(const pmjit_run *run, size_t width)
@@ -26,15 +26,15 @@ static size_t most_draws(const pmjit_run *run, size_t width)
         return run->most_draws;
     size_t fitting = USUAL_MOST_BYTES / sizeof(double) / width / run->chains;
     size_t most = fitting < USUAL_MOST_DRAWS ? fitting : USUAL_MOST_DRAWS;
-    return most > first_goal(run) ? most : first_goal(run);
+    return most > first_aim(run) ? most : first_aim(run);
 }
 
 /* Aims a little past the target, but grows by bounded factors: an early ESS is a poor guide, and each look
  * costs a summary. */
-static size_t next_goal(const Job *job)
+static size_t next_aim(const Job *job)
 {
     double growth = fmin(fmax(1.1 * job->run->target_ess / job->least_ess, 1.25), 3);
-    return (size_t)fmin(ceil(growth * (double)job->goal), (double)job->draws->planned_length);
+    return (size_t)fmin(ceil(growth * (double)job->aim), (double)job->draws->planned_length);
 }
 
 static bool judge(Job *job, bool *is_reached, pmjit_error **error)
@@ -48,32 +48,20 @@ static bool judge(Job *job, bool *is_reached, pmjit_error **error)
     return true;
 }
 
-/* ---- Rounds ---- */
-
-/* So that a run that cannot fit fails at once. One with a time limit may never need it all. */
-static bool reserve_goal(const Job *job, pmjit_error **error)
-{
-    size_t length = isfinite(job->run->time_limit) ? 1 : job->goal;
-    for (size_t i = 0; i < job->run->chains; i++) {
-        if (!draws_reserve(job->draws, &job->draws->chains[i].rows, length, error))
-            return false;
-    }
-    return true;
-}
+/* ---- The run ---- */
 
 static bool all_have_arrived(const Job *job)
 {
-    return draws_total_length(job->draws) == job->run->chains * job->goal;
+    return draws_total_length(job->draws) == job->run->chains * job->aim;
 }
 
 /* Sets the outcome, unless it fails. */
-static bool run_rounds(Job *job, pmjit_error **error)
+static bool make_draws(Job *job, pmjit_error **error)
 {
     pmjit_draws *draws = job->draws;
-    for (job->goal = first_goal(job->run);; job->goal = next_goal(job)) {
-        if (!reserve_goal(job, error))
+    for (job->aim = first_aim(job->run);; job->aim = next_aim(job)) {
+        if (!job_reach_aim(job, error))
             return false;
-        job_run_round(job);
         if (job->stop == PMJIT_OUTCOME_UNFINISHED || !all_have_arrived(job)) {
             draws->outcome = job->stop;
             return true;
@@ -81,9 +69,9 @@ static bool run_rounds(Job *job, pmjit_error **error)
         bool is_reached = true;
         if (job->run->target_ess > 0 && !judge(job, &is_reached, error))
             return false;
-        if (is_reached || job->goal == draws->planned_length) {
+        if (is_reached || job->aim == draws->planned_length) {
             draws->outcome = is_reached ? PMJIT_OUTCOME_COMPLETE : PMJIT_OUTCOME_GAVE_UP;
-            draws->planned_length = job->goal;
+            draws->planned_length = job->aim;
             return true;
         }
     }
@@ -112,7 +100,7 @@ static bool run_tasks(Job *job, pmjit_error **error)
     }
     job->began = job_clock();
     job->draws->outcome = PMJIT_OUTCOME_UNFINISHED;
-    bool ok = run_rounds(job, error);
+    bool ok = make_draws(job, error);
     close_tasks(job);
     job_report(job);
     for (size_t i = 0; i < job->run->chains; i++) {

@@ -1,10 +1,14 @@
 /* Sharing threads among chains. A thread gives a short turn to whichever chain is furthest behind, so that
  * a run that is stopped has draws from all its chains, and not only from the first few. */
+#include <math.h>
+
 #include "sampler/run/job.h"
 #include "sampler/workers.h"
 
 /* A chain that has begun holds memory and a file. */
 enum { MOST_WAITING = 32 };
+
+/* ---- One round ---- */
 
 /* Puts back the task that a thread had, if that is not NULL, and takes its next, if there is one. */
 static Task *exchange_task(Job *job, Task *paused)
@@ -35,8 +39,9 @@ static void take_turns(void *context, bool is_caller)
     Job *job = context;
     for (Task *task = NULL; (task = exchange_task(job, task));) {
         task->is_on_caller = is_caller;
-        bool ok = task_take_turn(task, &task->failure), has_arrived = task->steps == job_goal_steps(job);
-        if (ok && has_arrived && job->run->target_ess == 0)
+        bool ok = task_take_turn(task, &task->failure),
+             has_arrived = task->steps == job_steps(job, job->goal);
+        if (ok && has_arrived && job->goal == job->aim && job->run->target_ess == 0)
             ok = task_close(task, PMJIT_OUTCOME_COMPLETE, true, &task->failure);
         if (!ok)
             job_stop(job, PMJIT_OUTCOME_UNFINISHED);
@@ -50,9 +55,48 @@ static void watch_while_waiting(void *job)
     job_watch(job, job_clock(), true);
 }
 
-void job_run_round(Job *job)
+/* It first makes room for the draws, so that a run that cannot fit fails at once. */
+static bool run_round(Job *job, size_t goal, pmjit_error **error)
 {
+    for (size_t i = 0; i < job->run->chains; i++) {
+        if (!draws_reserve(job->draws, &job->draws->chains[i].rows, goal, error))
+            return false;
+    }
+    double began = job_clock();
+    uint64_t steps = job_steps(job, goal) - (job->goal ? job_steps(job, job->goal) : 0);
+    job->goal = goal;
     job->waiting_count = job->next_task = 0;
-    job_watch(job, job_clock(), true);
+    job_watch(job, began, true);
     workers_run(&(Workers){take_turns, watch_while_waiting, job}, job->run->threads, job->run->chains);
+    job->seconds_per_draw = (job_clock() - began) * (double)job->draws->thin / (double)steps;
+    return true;
+}
+
+/* ---- Rounds ---- */
+
+/* Other programs read only chains of one length. So under a time limit a round plans to use half of the time
+ * that is left, and the run ends between rounds once too little is. */
+static size_t paced_goal(const Job *job)
+{
+    double limit = job->run->time_limit, left = limit - (job_clock() - job->began);
+    if (isinf(limit))
+        return job->aim;
+    if (job->goal == 0)
+        return 1;
+    if (left < fmax(job->seconds_per_draw, fmin(0.02 * limit, 0.5)))
+        return job->goal;
+    double more = fmin(ceil(0.5 * left / job->seconds_per_draw), 7 * (double)job->goal);
+    return (size_t)fmin((double)job->goal + more, (double)job->aim);
+}
+
+bool job_reach_aim(Job *job, pmjit_error **error)
+{
+    while (job->goal < job->aim && !job_is_stopping(job)) {
+        size_t goal = paced_goal(job);
+        if (goal == job->goal)
+            job_stop(job, PMJIT_OUTCOME_TIME_LIMIT);
+        else if (!run_round(job, goal, error))
+            return false;
+    }
+    return true;
 }

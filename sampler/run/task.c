@@ -148,7 +148,7 @@ bool task_take_turn(Task *task, pmjit_error **error)
 
     bool ok = take_steps(task, job->draws->warmup_steps, error);
     count_time(task, true);
-    ok = ok && take_steps(task, job_goal_steps(job), error);
+    ok = ok && take_steps(task, job_steps(job, job->goal), error);
     count_time(task, false);
     if (task->file && task->counted_until > task->last_flush + FLUSH_SECONDS) {
         file_flush(task->file);

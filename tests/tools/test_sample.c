@@ -55,12 +55,18 @@ static void assert_variable(size_t row, const char *name, double mean, double sd
 
 START_TEST(a_conjugate_posterior_is_recovered)
 {
-    sample_as_json(_i ? "--seed 1 --metric dense" : "--seed 1");
+    static const char *const ways[] = {"--seed 1", "--seed 1 --metric dense",
+                                       "--seed 1 --sampler mala --thin 3",
+                                       "--seed 1 --sampler metropolis --target-ess 2000"};
+    sample_as_json(ways[_i]);
     assert_variable(1, "μ", 1.5, 0.5);
     assert_variable(2, "σ", 4, 2);
     assert_variable(3, "y[3]", 1.5, sqrt(1.25));
     assert_variable(4, "twice", 3, 1);
-    ck_assert_double_gt(number_in(output, "gradients"), 4 * (1000 + number_in(output, "warmup")));
+    if (_i < 3)
+        ck_assert_double_gt(number_in(output, "gradients"), 4 * (1000 + number_in(output, "warmup")));
+    else
+        ck_assert_double_ge(number_in(output, "least_ess"), 2000);
     ck_assert_uint_eq(json_array_size(json_object_get(output, "chains")), 4);
 }
 END_TEST
@@ -211,7 +217,16 @@ static const char *const wrong_settings[] = {"--draws 0",
                                              "--target-acceptance 1",
                                              "--max-depth 21",
                                              "--metric low",
-                                             "--metric dense --adaptation fisher",
+                                             "--sampler gibbs",
+                                             "--sampler mala --max-depth 5",
+                                             "--sampler mala --target-acceptance 0",
+                                             "--thin 0",
+                                             "--max-draws 10",
+                                             "--target-ess 10 --draws 20 --max-draws 10",
+                                             "--time-limit 0",
+                                             "--time-limit 5d",
+                                             "--progress dots",
+                                             "--variables absent --discard 1000000000",
                                              "--threads 0",
                                              "--out ''"};
 
@@ -231,6 +246,53 @@ START_TEST(a_terminal_gets_a_progress_bar)
 }
 END_TEST
 
+START_TEST(progress_can_be_a_log_or_nothing)
+{
+    Run run = run_shell(SAMPLE " --seed 1 --warmup 300 --discard 200 --progress log");
+    ASSERT_CONTAINS(run.err, "sampling 100%  6000 of 6000 steps in ");
+    ck_assert(!strchr(run.err, '\r'));
+    run = run_shell("TERM=xterm script -qec '" SAMPLE " --seed 1 --progress none' /dev/null");
+    ck_assert(strstr(run.out, "Small: ") == run.out);
+}
+END_TEST
+
+/* The signal is sent once rows have reached the files, which `summary` reads while the run goes on. */
+START_TEST(ctrl_c_keeps_the_draws_so_far)
+{
+    Run run = run_shell(
+        "{ " SAMPLE " --seed 1 --draws 100000 --thin 300 --chains 1 --out fit --json > out.json & } ; "
+        "until build/pmjit summary fit > /dev/null 2> early.txt || ! kill -0 $!; do sleep 0.1; done; "
+        "kill -INT $! && wait $!");
+    ASSERT_STATUS(run, 0);
+    ASSERT_CONTAINS(run.err, "warning: the run was stopped after ");
+    ASSERT_CONTAINS(run_shell("cat early.txt").out, "the run is still going");
+    output = json_load_file("out.json", 0, NULL);
+    ck_assert_str_eq(json_string_value(json_object_get(output, "outcome")), "stopped");
+    ck_assert_double_gt(number_in(output, "draws"), 0);
+    ck_assert_double_eq(number_parse(run_shell("grep -vc '^#' fit/chain-1.csv").out, NULL),
+                        1 + number_in(output, "draws"));
+}
+END_TEST
+
+START_TEST(a_time_limit_that_leaves_no_draws_is_a_fault)
+{
+    Run run = run_shell(SAMPLE " --discard 1000000000 --time-limit 0.2s");
+    ASSERT_STATUS(run, 1);
+    ASSERT_CONTAINS(run.err, "the run reached its time limit after 0 of 4000 draws");
+}
+END_TEST
+
+/* The posterior of its rate is a gamma with shape 20 and rate 5. */
+START_TEST(the_example_with_a_sampler_of_its_own_finds_the_posterior)
+{
+    Run run = run_shell("build/examples/c/sampler-shared | grep rate");
+    ASSERT_STATUS(run, 0);
+    ck_assert_double_eq_tol(number_parse(run.out + strlen("rate "), NULL), 4, 0.12);
+    ck_assert_double_eq_tol(number_parse(strstr(run.out, "sd ") + strlen("sd "), NULL), sqrt(20) / 5, 0.1);
+    ck_assert_double_lt(number_parse(run_shell("wc -l < examples/c/sampler.c").out, NULL), 100);
+}
+END_TEST
+
 START_TEST(the_example_with_a_density_by_hand_finds_its_mean)
 {
     Run run = run_shell("build/examples/c/density-shared");
@@ -245,7 +307,7 @@ Suite *test_suite(void)
 {
     TCase *tests = tcase_create("sample");
     tcase_add_checked_fixture(tests, set_up, tear_down);
-    tcase_add_loop_test(tests, a_conjugate_posterior_is_recovered, 0, 2);
+    tcase_add_loop_test(tests, a_conjugate_posterior_is_recovered, 0, 4);
     tcase_add_test(tests, a_seed_fixes_the_draws_whatever_the_threads);
     tcase_add_test(tests, a_chosen_seed_is_reported_and_gives_the_run_again);
     tcase_add_test(tests, out_refuses_to_overwrite);
@@ -259,6 +321,10 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_model_with_no_parameters_is_refused);
     tcase_add_loop_test(tests, a_wrong_setting_is_a_wrong_command_line, 0, COUNT(wrong_settings));
     tcase_add_test(tests, a_terminal_gets_a_progress_bar);
+    tcase_add_test(tests, progress_can_be_a_log_or_nothing);
+    tcase_add_test(tests, ctrl_c_keeps_the_draws_so_far);
+    tcase_add_test(tests, a_time_limit_that_leaves_no_draws_is_a_fault);
+    tcase_add_test(tests, the_example_with_a_sampler_of_its_own_finds_the_posterior);
     tcase_add_test(tests, the_example_with_a_density_by_hand_finds_its_mean);
     Suite *suite = suite_create("sample");
     suite_add_tcase(suite, tests);

@@ -28,8 +28,8 @@ static Words outlook(const pmjit_progress *state)
     int used = 0;
     if (left > 0 && left < 1e9 && pmjit_progress_seconds(state) >= 1) {
         long whole = lround(left);
-        used = snprintf(words.text, sizeof words.text, "  %ld:%02ld:%02ld left", whole / 3600, whole / 60 % 60,
-                        whole % 60);
+        used = snprintf(words.text, sizeof words.text, "  %ld:%02ld:%02ld left", whole / 3600,
+                        whole / 60 % 60, whole % 60);
     }
     if (isfinite(ess))
         snprintf(words.text + used, sizeof words.text - (size_t)used, "  ESS %.0f", floor(ess));
@@ -86,7 +86,8 @@ static void log_line(Progress *progress, const pmjit_progress *state)
 
 bool progress_read(Progress *progress, const Arguments *arguments)
 {
-    static const char *const names[] = {[PROGRESS_NONE] = "none", [PROGRESS_BAR] = "bar", [PROGRESS_LOG] = "log"};
+    static const char *const names[] = {
+        [PROGRESS_NONE] = "none", [PROGRESS_BAR] = "bar", [PROGRESS_LOG] = "log"};
     const char *word = arguments_text(arguments, "progress"), *terminal = getenv("TERM");
     if (!word)
         word = isatty(STDERR_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0) ? "bar" : "none";

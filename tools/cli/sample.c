@@ -43,7 +43,8 @@ static Status read_length(pmjit_run *run, const Arguments *arguments)
         !arguments_count(arguments, "max-draws", draws ? draws : 1, MOST_STEPS, &most_draws))
         return STATUS_USAGE;
     if (most_draws && !ess) {
-        arguments_refuse(arguments, "`--max-draws` is the cap for `--target-ess`; without that, use `--draws`");
+        arguments_refuse(arguments,
+                         "`--max-draws` is the cap for `--target-ess`; without that, use `--draws`");
         return STATUS_USAGE;
     }
     pmjit_error *error = NULL;
@@ -60,9 +61,13 @@ static bool read_time_limit(double *seconds, const Arguments *arguments)
         return true;
     char *unit;
     *seconds = strtod(text, &unit);
-    *seconds *= !*unit || strcmp(unit, "s") == 0 ? 1 : strcmp(unit, "m") == 0 ? 60 : strcmp(unit, "h") == 0 ? 3600 : NAN;
+    *seconds *= !*unit || strcmp(unit, "s") == 0 ? 1
+                : strcmp(unit, "m") == 0         ? 60
+                : strcmp(unit, "h") == 0         ? 3600
+                                                 : NAN;
     return *seconds > 0 ||
-           arguments_refuse(arguments, "`--time-limit` takes seconds, or a time such as 30s, 5m or 2h, not `%s`", text);
+           arguments_refuse(arguments,
+                            "`--time-limit` takes seconds, or a time such as 30s, 5m or 2h, not `%s`", text);
 }
 
 static bool read_proposal(pmjit_proposal *proposal, const Arguments *arguments)
@@ -71,13 +76,16 @@ static bool read_proposal(pmjit_proposal *proposal, const Arguments *arguments)
     if (!name || strcmp(name, "nuts") == 0)
         return true;
     if (strcmp(name, "mala") != 0 && strcmp(name, "metropolis") != 0)
-        return arguments_refuse(arguments, "`--sampler` takes `nuts`, `mala` or `metropolis`, not `%s`", name);
+        return arguments_refuse(arguments, "`--sampler` takes `nuts`, `mala` or `metropolis`, not `%s`",
+                                name);
     *proposal = strcmp(name, "mala") == 0 ? PMJIT_PROPOSAL_LANGEVIN : PMJIT_PROPOSAL_RANDOM_WALK;
     static const Option nuts_options[] = {NUTS_OPTIONS, {0}};
     for (const Option *option = nuts_options; option->name; option++) {
-        bool is_shared = strcmp(option->name, "target-acceptance") == 0 || strcmp(option->name, "step-size") == 0;
+        bool is_shared =
+            strcmp(option->name, "target-acceptance") == 0 || strcmp(option->name, "step-size") == 0;
         if (!is_shared && arguments_has(arguments, option->name))
-            return arguments_refuse(arguments, "`--%s` is for NUTS, and not for `--sampler %s`", option->name, name);
+            return arguments_refuse(arguments, "`--%s` is for NUTS, and not for `--sampler %s`", option->name,
+                                    name);
     }
     return true;
 }
@@ -90,8 +98,8 @@ static Status read_settings(Settings *settings, const Arguments *arguments)
     if (!arguments_count(arguments, "chains", 1, MOST_CHAINS, &settings->chains) ||
         !arguments_count(arguments, "seed", 0, UINT64_MAX, &seed) ||
         !arguments_count(arguments, "threads", 1, MOST_THREADS, &threads) ||
-        !read_time_limit(&settings->time_limit, arguments) || !read_proposal(&settings->proposal, arguments) ||
-        !progress_read(&settings->progress, arguments))
+        !read_time_limit(&settings->time_limit, arguments) ||
+        !read_proposal(&settings->proposal, arguments) || !progress_read(&settings->progress, arguments))
         return STATUS_USAGE;
 
     pmjit_error *error = NULL;
@@ -123,7 +131,8 @@ static pmjit_sampler *metropolis_from_arguments(const Arguments *arguments, pmji
     pmjit_error *error = NULL;
     pmjit_sampler *sampler = NULL;
     pmjit_metropolis *settings = pmjit_metropolis_new(proposal, &error);
-    if (settings && (!arguments_has(arguments, "warmup") || pmjit_metropolis_set_warmup(settings, warmup, &error)) &&
+    if (settings &&
+        (!arguments_has(arguments, "warmup") || pmjit_metropolis_set_warmup(settings, warmup, &error)) &&
         (isnan(acceptance) || pmjit_metropolis_set_target_acceptance(settings, acceptance, &error)) &&
         (isnan(step_size) || pmjit_metropolis_set_step_size(settings, step_size, &error)))
         sampler = pmjit_metropolis_sampler(settings, &error);
@@ -188,12 +197,14 @@ static Status check_summary_options(const pmjit_sampler *sampler, const pmjit_de
     return status;
 }
 
-static Status sample_and_report(Settings *settings, const pmjit_sampler *sampler, const pmjit_density *density,
-                                const Compiled *compiled, const Arguments *arguments, pmjit_draws **draws)
+static Status sample_and_report(Settings *settings, const pmjit_sampler *sampler,
+                                const pmjit_density *density, const Compiled *compiled,
+                                const Arguments *arguments, pmjit_draws **draws)
 {
     pmjit_error *error = NULL;
     double began = clock_seconds();
-    if (!pmjit_run_set_time_limit(settings->run, fmax(settings->time_limit - (began - settings->began), 0), &error))
+    if (!pmjit_run_set_time_limit(settings->run, fmax(settings->time_limit - (began - settings->began), 0),
+                                  &error))
         return report_error(error);
     progress_begin(&settings->progress, settings->run);
     *draws = pmjit_sample(sampler, density, settings->run, &error);
@@ -218,8 +229,9 @@ static Status sample_with(Settings *settings, const Compiled *compiled, const Ar
     if (!density)
         return report_error(error);
     Status status = STATUS_OK;
-    pmjit_sampler *sampler = settings->proposal ? metropolis_from_arguments(arguments, settings->proposal, &status)
-                                                : nuts_from_arguments(arguments, compiled->dimension, &status);
+    pmjit_sampler *sampler = settings->proposal
+                                 ? metropolis_from_arguments(arguments, settings->proposal, &status)
+                                 : nuts_from_arguments(arguments, compiled->dimension, &status);
     if (status == STATUS_OK && arguments_has(arguments, "init"))
         status = read_starts(settings, arguments_text(arguments, "init"), compiled);
     if (status == STATUS_OK)
@@ -273,14 +285,20 @@ const Command sample_command = {
         (const Option[]){
             {.name = "chains", .value = "N", .help = "the number of chains (default 4)"},
             {.name = "draws", .value = "N", .help = "draws to keep from each chain (default 1000)"},
-            {.name = "warmup", .value = "N", .help = "steps that first tune each chain (default: the sampler's own)"},
+            {.name = "warmup",
+             .value = "N",
+             .help = "steps that first tune each chain (default: the sampler's own)"},
             {.name = "seed", .value = "S", .help = "the seed (default: a new one, which is reported)"},
             {.name = "threads", .value = "T", .help = "the most threads (default: one for each processor)"},
             {.name = "init", .value = "FILE", .help = "initial values: one point, or one for each chain"},
             {.name = "out", .value = "DIR", .help = "write the draws to DIR/chain-1.csv and so on"},
             {.name = "target-ess", .value = "N", .help = "go on until every ESS is N and the chains agree"},
-            {.name = "max-draws", .value = "N", .help = "give that up at N draws in each chain (default 100000)"},
-            {.name = "time-limit", .value = "TIME", .help = "stop sampling after this long, such as 30, 5m or 2h"},
+            {.name = "max-draws",
+             .value = "N",
+             .help = "give that up at N draws in each chain (default 100000)"},
+            {.name = "time-limit",
+             .value = "TIME",
+             .help = "stop sampling after this long, such as 30, 5m or 2h"},
             {.name = "thin", .value = "N", .help = "take N steps for each draw that is kept"},
             {.name = "discard", .value = "N", .help = "drop N more steps after warm-up"},
             {.name = "keep-warmup", .help = "write the warm-up to the files too"},

@@ -57,7 +57,8 @@ static Status add_levels(pmjit_selection *selection, const char *list, const Arg
     for (const char *rest = list; *rest;) {
         rest = take_level(rest, &level, &is_percent);
         if (!rest) {
-            arguments_refuse(arguments, "`--quantiles` takes levels such as 0.05,0.95 or 5%%,95%%, not `%s`", list);
+            arguments_refuse(arguments, "`--quantiles` takes levels such as 0.05,0.95 or 5%%,95%%, not `%s`",
+                             list);
             return STATUS_USAGE;
         }
     }
@@ -151,7 +152,8 @@ static void print_text(const pmjit_summary *summary, const pmjit_draws *draws, c
     bool had_no_fixed_length =
         pmjit_draws_outcome(draws) != PMJIT_OUTCOME_COMPLETE || arguments_has(arguments, "target-ess");
     if (had_no_fixed_length && !isnan(ess))
-        printf(isnan(rhat) ? "the lowest ESS is %.0f\n" : "the lowest ESS is %.0f, and the highest R-hat %.3f\n",
+        printf(isnan(rhat) ? "the lowest ESS is %.0f\n"
+                           : "the lowest ESS is %.0f, and the highest R-hat %.3f\n",
                floor(ess), rhat);
     if (totals.longest == 0)
         return;
@@ -227,8 +229,9 @@ static Status run(const Arguments *arguments)
 const Command summary_command = {
     .name = "summary",
     .summary = "summarise saved draws, ours or CmdStan's",
-    .details = "Reads a folder of draws, or one CSV file for each chain, and prints their summary and warnings.\n"
-               "It reads CmdStan's files too, and those of a run that is still going or was cut short.",
+    .details =
+        "Reads a folder of draws, or one CSV file for each chain, and prints their summary and warnings.\n"
+        "It reads CmdStan's files too, and those of a run that is still going or was cut short.",
     .example = "fit --variables mu,sigma --quantiles 0.05,0.95",
     .operands = "DIR-or-FILES",
     .compiles_nothing = true,

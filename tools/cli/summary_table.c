@@ -242,7 +242,8 @@ static size_t depth_count(const pmjit_summary *summary, size_t chain)
 }
 
 /* Adds nothing unless some chain has a value above `least`. */
-static void add_chain_row(Table *table, const char *heading, const double *values, bool is_share, double least)
+static void add_chain_row(Table *table, const char *heading, const double *values, bool is_share,
+                          double least)
 {
     size_t chains = strlen(table->alignments) - 1, wanted = 0;
     for (size_t chain = 0; chain < chains; chain++)

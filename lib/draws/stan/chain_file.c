@@ -134,8 +134,8 @@ static bool read_row(const ChainFile *file, const Columns *columns, Piece line, 
         return true;
     if (column == width || field_count(line) < width)
         return error_set(error, PMJIT_ERROR_DATA,
-                         "line %zu of %s has %zu values, but the header has %zu columns", file->line,
-                         file->path, field_count(line), width);
+                         "line %zu of %s has %zu value%s, but the header has %zu columns", file->line,
+                         file->path, field_count(line), field_count(line) == 1 ? "" : "s", width);
     return error_set(error, PMJIT_ERROR_DATA, "line %zu of %s has `%s` for `%s`, which is not a number",
                      file->line, file->path, piece_excerpt(field).text, columns->file_names.items[column]);
 }

@@ -176,6 +176,11 @@ static bool check_kind(const ChainFile *file, pmjit_error **error)
     if (piece_is(chain_file_setting(file, "method"), "optimize"))
         return error_set(error, PMJIT_ERROR_DATA, "%s holds the result of optimisation, and not draws",
                          file->path);
+    if (piece_has(file->header, "__;"))
+        return error_set(
+            error, PMJIT_ERROR_DATA,
+            "%s has `;` between its columns, as if a spreadsheet had saved it; draws need commas",
+            file->path);
     return !file->header.at || chain_file_is_stan(file) ||
            error_set(
                error, PMJIT_ERROR_DATA,
