@@ -1,9 +1,11 @@
 /* Runs of chains: seeds and threads, starts, progress, failures, and a sampler written outside the library.
  */
+#include <glob.h>
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 
+#include "lib/math/matrix.h"
 #include "tests/sampler/targets.h"
 
 static Normals normals = {.dimension = 3, .mean = 1, .scale = 1, .growth = 1.5};
@@ -55,6 +57,39 @@ START_TEST(a_chain_stepped_by_hand_is_the_chain_of_a_run)
     ck_assert_double_eq(pmjit_chain_statistics(chain)[0], first[0]);
     ck_assert_double_eq(pmjit_chain_position(chain)[2], first[pmjit_draws_find(fit.draws, "x[3]")]);
     pmjit_chain_free(chain);
+    fit_free(&fit);
+}
+END_TEST
+
+static size_t thread_count(void)
+{
+    glob_t threads;
+    ck_assert_int_eq(glob("/proc/self/task/*", 0, NULL, &threads), 0);
+    size_t count = threads.gl_pathc;
+    globfree(&threads);
+    return count;
+}
+
+/* A product that is large enough for a threaded BLAS to share out. */
+static double multiplying_gradient(void *local, const double *u, double *gradient)
+{
+    enum { SIDE = 300 };
+    static double factor[SIDE * SIDE], product[SIDE * SIDE];
+    matrix_product(SIDE, SIDE, SIDE, 1LL << MATRIX_BLAS_FROM_SHIFT, factor, factor, product, NULL);
+    *(size_t *)local = thread_count();
+    return normals_gradient(&normals, u, gradient);
+}
+
+START_TEST(blas_adds_no_threads_to_those_of_the_chains)
+{
+    size_t threads = 0;
+    Fit fit = fit_new(density_of(3, multiplying_gradient, &threads));
+    pmjit_nuts_set_warmup(fit.nuts, 0, NULL);
+    pmjit_nuts_set_max_depth(fit.nuts, 1, NULL);
+    pmjit_run_set_chains(fit.run, 1, NULL);
+    pmjit_run_set_draws(fit.run, 1, NULL);
+    fit_run(&fit);
+    ck_assert_uint_eq(threads, 1);
     fit_free(&fit);
 }
 END_TEST
@@ -351,6 +386,7 @@ Suite *test_suite(void)
     TCase *tests = tcase_create("run");
     tcase_add_test(tests, draws_depend_on_the_seed_and_the_chain_number_alone);
     tcase_add_test(tests, a_chain_stepped_by_hand_is_the_chain_of_a_run);
+    tcase_add_test(tests, blas_adds_no_threads_to_those_of_the_chains);
     tcase_add_test(tests, each_chain_has_its_own_local_and_counts_every_gradient);
     tcase_add_loop_test(tests, a_hosts_sampler_gets_chains_and_summaries, 0, 2);
     tcase_add_test(tests, a_density_of_too_low_an_order_is_refused);

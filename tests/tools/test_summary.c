@@ -72,7 +72,7 @@ START_TEST(the_table_shows_labels_as_text_and_warnings_cover_what_was_not_chosen
     Run run = run_shell("build/pmjit summary fit --variables a --details");
     ASSERT_STATUS(run, 0);
     ASSERT_CONTAINS(run.out, "\na[Oslo] ");
-    ASSERT_CONTAINS(run.out, "27.3%  27.3%\n");
+    ASSERT_CONTAINS(run.out, "27.3%   27.3%\n");
     ck_assert(!strchr(run.out, '\033') && !strchr(run.err, '\033') && !strstr(run.out, "μ"));
     ASSERT_CONTAINS(run.err, "R-hat is above 1.01 for μ (");
 }

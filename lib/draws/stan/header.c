@@ -110,7 +110,7 @@ static size_t run_end(const TextList *fields, size_t first, Indexed *array)
 
 static bool is_whole(const Indexed *array, const TextList *fields, size_t first, size_t end)
 {
-    bool whole = array->rank > 0 && cell_count(array) == end - first;
+    bool whole = array->rank > 0 && !piece_has(array->stem, ":") && cell_count(array) == end - first;
     for (size_t i = first; whole && i < end; i++)
         whole = is_next_cell(array, i - first, fields->items[i]);
     return whole;

@@ -2,6 +2,7 @@
 #include <stdio.h>
 
 #include "lib/base/memory.h"
+#include "lib/pmjit.h"
 #include "tests/support/run.h"
 
 static const char *const towns[] = {"Oslo", "=SUM(A1), \"x\" # 100%|", "two\nlines\033[2J\xc2\x9b\xff"};

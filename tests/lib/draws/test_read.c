@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "lib/base/memory.h"
+#include "lib/pmjit.h"
 #include "tests/support/run.h"
 
 #define SETTINGS(save_warmup, algorithm)                                                                  \
