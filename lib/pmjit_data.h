@@ -48,6 +48,8 @@ PMJIT_API bool pmjit_data_set_option(pmjit_data *data, const char *name, const c
 
 /* ---- Data from a host's arrays ---- */
 
+/* These treat `name` as a table treats a header, so a column "body mass" gets the name `body_mass`. */
+
 typedef enum {
     PMJIT_CELL_DOUBLE = 1,
     PMJIT_CELL_FLOAT = 2,
@@ -108,7 +110,8 @@ PMJIT_API pmjit_data *pmjit_data_recode(const pmjit_data *data, const pmjit_data
 /* An array is valid until its name is replaced or removed, or the set is freed. */
 typedef struct pmjit_array pmjit_array;
 
-/* Arrays are in the order of their names' bytes. An index past the end, or an absent name, gives NULL. */
+/* Arrays are in the order of their names' bytes. An index past the end, or an absent name, gives NULL.
+ * A column is also found by its header. */
 PMJIT_API size_t pmjit_data_count(const pmjit_data *data);
 PMJIT_API const pmjit_array *pmjit_data_array(const pmjit_data *data, size_t index);
 PMJIT_API const pmjit_array *pmjit_data_find(const pmjit_data *data, const char *name);
@@ -118,7 +121,8 @@ PMJIT_API const char *pmjit_array_name(const pmjit_array *array);
 /* The column's header in its table, if that is not its name, or else NULL. */
 PMJIT_API const char *pmjit_array_header(const pmjit_array *array);
 
-/* NULL, or why no model can use it, as a clause with its place. It then has rank 0 and no cells. */
+/* NULL, or why no model can use it, as a clause with its place, and perhaps a second line that starts
+ * "help: ". The array then has rank 0 and no cells. */
 PMJIT_API const char *pmjit_array_fault(const pmjit_array *array);
 
 /* NULL, or a clause on how it was read that its user should see, such as "percentages, so 5% is 0.05".

@@ -5,6 +5,7 @@
 #include <utf8proc.h>
 
 #include "lib/base/memory.h"
+#include "lib/base/text.h"
 
 enum { LONGEST_COMPARED = 48 };
 
@@ -20,8 +21,18 @@ static utf8proc_int32_t micro_as_mu(utf8proc_int32_t code, void *unused)
     return code == 0x00B5 ? 0x03BC : code;
 }
 
+static bool is_ascii(const char *text, size_t size)
+{
+    for (size_t i = 0; i < size; i++)
+        if ((unsigned char)text[i] >= 0x80)
+            return false;
+    return true;
+}
+
 char *name_normalise(const char *name, size_t size)
 {
+    if (is_ascii(name, size))
+        return copy_bytes(name, size);
     utf8proc_uint8_t *composed = NULL;
     utf8proc_ssize_t length =
         utf8proc_map_custom((const utf8proc_uint8_t *)name, (utf8proc_ssize_t)size, &composed,
@@ -31,6 +42,59 @@ char *name_normalise(const char *name, size_t size)
     char *result = copy_bytes(composed, (size_t)length);
     free(composed);
     return result;
+}
+
+bool name_may_start_with(int32_t code)
+{
+    utf8proc_category_t category = utf8proc_category(code);
+    return (category >= UTF8PROC_CATEGORY_LU && category <= UTF8PROC_CATEGORY_LO) ||
+           category == UTF8PROC_CATEGORY_NL || code == '_' || code == L'∂' || code == L'∇';
+}
+
+bool name_may_continue_with(int32_t code)
+{
+    utf8proc_category_t category = utf8proc_category(code);
+    bool is_mark_or_number = category >= UTF8PROC_CATEGORY_MN && category <= UTF8PROC_CATEGORY_NO;
+    return is_mark_or_number || name_may_start_with(code) || (code >= L'⁴' && code <= L'₎') ||
+           (code >= L'′' && code <= L'‴');
+}
+
+bool name_is_reserved(const char *word)
+{
+    static const char reserved[][9] = {"begin",  "break", "const",  "continue", "do",       "else",
+                                       "elseif", "end",   "false",  "for",      "function", "if",
+                                       "in",     "let",   "return", "true",     "try",      "while"};
+    for (size_t i = 0; i < sizeof reserved / sizeof *reserved; i++)
+        if (strcmp(word, reserved[i]) == 0)
+            return true;
+    return false;
+}
+
+char *name_from_header(const char *header)
+{
+    char *normal = name_normalise(header, strlen(header));
+    if (!normal)
+        return NULL;
+    Text name = {0};
+    bool after_gap = false;
+    for (const char *at = normal; *at;) {
+        utf8proc_int32_t code;
+        utf8proc_ssize_t size = utf8proc_iterate((const utf8proc_uint8_t *)at, -1, &code);
+        bool is_kept = size > 0 && name_may_continue_with(code);
+        if (is_kept) {
+            if (name.length == 0 && !name_may_start_with(code))
+                text_add(&name, "x");
+            else if (name.length > 0 && after_gap)
+                text_add(&name, "_");
+            text_add_bytes(&name, at, (size_t)size);
+        }
+        after_gap = !is_kept;
+        at += size > 0 ? size : 1;
+    }
+    mem_free(normal);
+    if (name.bytes && name_is_reserved(name.bytes))
+        text_add(&name, "_");
+    return text_finish(&name);
 }
 
 /* Lower-case code points, with subscript digits as plain ones. Returns -1 for a name too long to compare. */

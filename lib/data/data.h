@@ -17,8 +17,8 @@ typedef struct pmjit_array {
     char *name; /* normalised by name_normalise */
 
     /* NULL, or why the value is of no use to a model (text, an object, ragged rows, too many axes), as a
-     * clause with its place: "its rows differ in length (data.json:3:9)". Since values that a model does
-     * not use are ignored, it becomes an error only when one is used. */
+     * clause with its place: "its rows differ in length (data.json:3:9)". A line of help may follow. Since
+     * values that a model does not use are ignored, it becomes an error only when one is used. */
     char *unusable;
 
     int rank; /* `[]` has rank 1 */
@@ -32,6 +32,13 @@ typedef struct pmjit_array {
      * NFC, and may hold any character but NUL. Not every code need occur. */
     char **labels;
     size_t label_count;
+    bool has_own_order; /* a host chose the order of the labels */
+
+    /* NULL, or for an unusable value its cells read as labels, in case that is what they prove to be. */
+    struct pmjit_array *as_text;
+
+    char *table_name;    /* NULL unless it is a column of a table */
+    char *header, *note; /* as pmjit_array_header and pmjit_array_note give them */
 } DataArray;
 
 /* All three accept a NULL `data`, as an empty set. */

@@ -8,7 +8,6 @@
 #include <string.h>
 
 #include "lib/base/memory.h"
-#include "lib/base/text.h"
 
 enum {
     MOST_DIGITS = 19,    /* that always fit in 64 bits */
@@ -147,4 +146,32 @@ const char *decimal_read(const char *at, const char *end, double *value)
     double size = scale(digits, (int)power);
     *value = *start == '-' ? -size : size;
     return at;
+}
+
+static NumberText place_point(bool is_negative, uint64_t digits, int places)
+{
+    char reversed[MOST_DIGITS + 2];
+    int length = 0;
+    for (int place = 0; digits > 0 || place <= places; place++, digits /= 10) {
+        if (place == places && places > 0)
+            reversed[length++] = '.';
+        reversed[length++] = (char)('0' + digits % 10);
+    }
+    NumberText number = {"-"};
+    char *out = number.text + is_negative;
+    while (length > 0)
+        *out++ = reversed[--length];
+    return number;
+}
+
+/* Both sides of the division are exact, so it rounds as reading the text would. */
+NumberText decimal_text(double value)
+{
+    double size = fabs(value), power = 1;
+    for (int places = 0; places <= 15 && size * power < 1e15; places++, power *= 10) {
+        uint64_t digits = (uint64_t)llround(size * power);
+        if ((double)digits / power == size)
+            return place_point(signbit(value) != 0, digits, places);
+    }
+    return number_text(value);
 }

@@ -150,6 +150,19 @@ void input_release(const Input *input, size_t from, size_t to)
     madvise(input->mapping + from, to - from, MADV_DONTNEED);
 }
 
+bool input_is_utf8(const char *bytes, size_t size)
+{
+    for (size_t at = 0; at < size;) {
+        utf8proc_int32_t code;
+        utf8proc_ssize_t step =
+            utf8proc_iterate((const utf8proc_uint8_t *)bytes + at, (utf8proc_ssize_t)(size - at), &code);
+        if (step < 0)
+            return false;
+        at += (size_t)step;
+    }
+    return true;
+}
+
 static char *copy_with_plain_newlines(const Source *source, pmjit_error **error)
 {
     if (memchr(source->text, '\0', source->size)) {

@@ -20,4 +20,6 @@ void input_close(Input *input);
  * They stay readable. */
 void input_release(const Input *input, size_t from, size_t to);
 
+bool input_is_utf8(const char *bytes, size_t size);
+
 #endif

@@ -1,21 +1,36 @@
-/* Each examples/NAME.pmj binds to NAME.json without a warning, and samples. */
+/* Each examples/NAME.pmj or NAME_VARIANT.pmj binds to NAME.json or NAME.csv without a warning, and samples.
+ */
 #include <glob.h>
+#include <unistd.h>
 
+#include "lib/base/memory.h"
 #include "tests/support/run.h"
 
 static glob_t models;
 
+/* For mem_free. */
+static char *data_of(const char *model)
+{
+    Text path = {0};
+    text_format(&path, "%.*s.json", (int)(strlen(model) - strlen(".pmj")), model);
+    if (access(path.bytes, R_OK) != 0) {
+        text_discard(&path);
+        text_format(&path, "%.*s.csv", (int)strcspn(model, "_."), model);
+    }
+    return text_finish(&path);
+}
+
 START_TEST(the_example_binds_and_samples)
 {
     const char *model = models.gl_pathv[_i];
-    int stem = (int)(strlen(model) - strlen(".pmj"));
-    Run run = run_shell("build/pmjit check %s --data %.*s.json", model, stem, model);
+    char *data = data_of(model);
+    Run run = run_shell("build/pmjit check %s --data %s", model, data);
     ASSERT_STATUS(run, 0);
     ck_assert_str_eq(run.err, "");
 
-    run =
-        run_shell("build/pmjit sample %s --data %.*s.json --seed 1 --chains 2 --warmup 150 --draws 50 --json",
-                  model, stem, model);
+    run = run_shell("build/pmjit sample %s --data %s --seed 1 --chains 2 --warmup 150 --draws 50 --json",
+                    model, data);
+    mem_free(data);
     ASSERT_STATUS(run, 0);
     ASSERT_CONTAINS(run.out, "\"variables\"");
 }

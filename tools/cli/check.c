@@ -1,6 +1,7 @@
 /* `pmjit check`: binds a model to its data, and shows what each name became. */
 #include <stdlib.h>
 
+#include "tools/cli/columns.h"
 #include "tools/cli/inputs.h"
 #include "tools/cli/table.h"
 #include "tools/cli/variables.h"
@@ -13,6 +14,7 @@ static const char *role_name(const pmjit_variable *variable)
     case PMJIT_ROLE_PARAMETER: return "parameter";
     case PMJIT_ROLE_MISSING: return "missing";
     case PMJIT_ROLE_RECORDED: return "recorded";
+    case PMJIT_ROLE_PREDICTED: return "predicted";
     }
     return "other";
 }
@@ -54,7 +56,7 @@ static void write_variable(Writer *writer, const pmjit_variable *variable)
     writer_close_object(writer);
 }
 
-static void print_json(const pmjit_layout *layout)
+static void print_json(const pmjit_layout *layout, const pmjit_data *data)
 {
     Writer writer = {0};
     writer_open_object(&writer, NULL);
@@ -64,6 +66,7 @@ static void print_json(const pmjit_layout *layout)
     for (size_t i = 0; i < pmjit_layout_variable_count(layout); i++)
         write_variable(&writer, pmjit_layout_variable(layout, i));
     writer_close_list(&writer);
+    write_columns(&writer, data);
     writer_open_list(&writer, "warnings");
     for (size_t i = 0; i < pmjit_layout_warning_count(layout); i++)
         writer_text(&writer, NULL, pmjit_layout_warning(layout, i));
@@ -75,13 +78,19 @@ static Status check(const Inputs *inputs, bool json)
 {
     pmjit_error *error = NULL;
     pmjit_layout *layout = pmjit_check(inputs->text, inputs->data, inputs->options, &error);
-    if (!layout)
-        return report_setting_error(error);
+    if (!layout) {
+        Status status = report_setting_error(error);
+        print_renamed_headers(inputs->data, stderr); /* the model may have spelled one otherwise */
+        return status;
+    }
     print_binding_warnings(layout);
-    if (json)
-        print_json(layout);
-    else
+    if (json) {
+        print_json(layout, inputs->data);
+    } else {
         print_text(layout);
+        print_renamed_headers(inputs->data, stdout);
+        print_codes_and_notes(inputs->data, stdout);
+    }
     pmjit_layout_free(layout);
     return STATUS_OK;
 }
@@ -101,7 +110,8 @@ const Command check_command = {
     .summary = "show each unknown's role, shape and type, or what is wrong",
     .details =
         "Parses the model and binds it to the data, without making code. Prints the dimension, and each\n"
-        "unknown with its role, shape and type.",
-    .example = "model.pmj --data data.json",
+        "unknown with its role, shape and type. For a table, it shows the name of each header that is\n"
+        "not one itself, and the codes of each column of text.",
+    .example = "model.pmj --data data.csv --set N=10",
     .run = run,
 };

@@ -1,5 +1,6 @@
 #include "tools/cli/inputs.h"
 
+#include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
@@ -64,17 +65,65 @@ static Status tune(const Inputs *inputs, const Arguments *arguments)
     return is_set ? STATUS_OK : report_error(error);
 }
 
-static bool read_files(Inputs *inputs, const Arguments *arguments, pmjit_error **error)
+/* The names in one `--labels`, which point into `text`. */
+typedef struct {
+    char *text;
+    const char **names;
+    size_t count;
+} NameList;
+
+static NameList split_names(const char *list)
 {
-    inputs->text = pmjit_text_from_file(input_path(arguments->model), error);
-    inputs->data = inputs->text ? pmjit_data_new(error) : NULL;
-    if (!inputs->data)
-        return false;
-    const char *word;
-    for (size_t i = 0; (word = arguments_text_at(arguments, "data", i)); i++)
-        if (!pmjit_data_add_file(inputs->data, input_path(word), error))
+    NameList split = {format_text("%s", list), allocate(strlen(list) + 1, sizeof(const char *)), 0};
+    for (char *rest = split.text, *name; (name = strsep(&rest, ","));)
+        split.names[split.count++] = name + strspn(name, " ");
+    return split;
+}
+
+static bool ask_for_labels(pmjit_data *data, const char *const *names, size_t count, pmjit_error **error)
+{
+    for (size_t i = 0; i < count; i++)
+        if (!pmjit_data_set_option(data, "labels", names[i], error))
             return false;
     return true;
+}
+
+typedef bool LabelStep(pmjit_data *data, const char *const *names, size_t count, pmjit_error **error);
+
+static bool for_each_label_list(pmjit_data *data, const Arguments *arguments, LabelStep *step,
+                                pmjit_error **error)
+{
+    bool done = true;
+    const char *list;
+    for (size_t i = 0; done && (list = arguments_text_at(arguments, "labels", i)); i++) {
+        NameList split = split_names(list);
+        done = step(data, split.names, split.count, error);
+        free(split.names);
+        free(split.text);
+    }
+    return done;
+}
+
+static bool add_values(pmjit_data *data, const Arguments *arguments, pmjit_error **error)
+{
+    const char *word = arguments_text(arguments, "decimal");
+    if ((word && !pmjit_data_set_option(data, "decimal", word, error)) ||
+        !for_each_label_list(data, arguments, ask_for_labels, error))
+        return false;
+    for (size_t i = 0; (word = arguments_text_at(arguments, "data", i)); i++)
+        if (!pmjit_data_add_file(data, input_path(word), error))
+            return false;
+    for (size_t i = 0; (word = arguments_text_at(arguments, "set", i)); i++)
+        if (!pmjit_data_add_assignment(data, word, error))
+            return false;
+    return for_each_label_list(data, arguments, pmjit_data_share_labels, error);
+}
+
+Status data_read(pmjit_data **data, const Arguments *arguments)
+{
+    pmjit_error *error = NULL;
+    *data = pmjit_data_new(&error);
+    return *data && add_values(*data, arguments, &error) ? STATUS_OK : report_setting_error(error);
 }
 
 Status inputs_read(Inputs *inputs, const Arguments *arguments)
@@ -84,10 +133,12 @@ Status inputs_read(Inputs *inputs, const Arguments *arguments)
     *inputs = (Inputs){.options = options_from(arguments, &error)};
     if (!inputs->options)
         return report_setting_error(error);
-    if (!read_files(inputs, arguments, &error))
+    inputs->text = pmjit_text_from_file(input_path(arguments->model), &error);
+    if (!inputs->text)
         return report_error(error);
+    Status status = data_read(&inputs->data, arguments);
     inputs->read_seconds = clock_seconds() - start;
-    return arguments_has(arguments, "tune") ? tune(inputs, arguments) : STATUS_OK;
+    return status == STATUS_OK && arguments_has(arguments, "tune") ? tune(inputs, arguments) : status;
 }
 
 void inputs_free(Inputs *inputs)
@@ -103,8 +154,9 @@ void print_binding_warnings(const pmjit_layout *layout)
         fprintf(stderr, "%s\n", pmjit_layout_warning(layout, i));
 }
 
-static Status compile(Compiled *compiled, const Inputs *inputs)
+Status compiled_from(Compiled *compiled, const Inputs *inputs)
 {
+    *compiled = (Compiled){.read_seconds = inputs->read_seconds};
     pmjit_error *error = NULL;
     double start = clock_seconds();
     compiled->model = pmjit_compile(inputs->text, inputs->data, inputs->options, &error);
@@ -124,9 +176,9 @@ Status compiled_load(Compiled *compiled, const Arguments *arguments)
 {
     Inputs inputs;
     Status status = inputs_read(&inputs, arguments);
-    *compiled = (Compiled){.read_seconds = inputs.read_seconds};
+    *compiled = (Compiled){0};
     if (status == STATUS_OK)
-        status = compile(compiled, &inputs);
+        status = compiled_from(compiled, &inputs);
     inputs_free(&inputs);
     return status;
 }

@@ -5,6 +5,7 @@
 
 #include "tools/cli/arguments.h"
 
+/* Whoever has a model and its data in memory may fill one in, and need not call inputs_read. */
 typedef struct {
     char *text;
     pmjit_data *data;
@@ -15,6 +16,9 @@ typedef struct {
 /* Also tunes the model, if the command line asks. */
 Status inputs_read(Inputs *inputs, const Arguments *arguments);
 void inputs_free(Inputs *inputs);
+
+/* Just the data: what --data, --set, --labels and --decimal give. Release it with pmjit_data_free. */
+Status data_read(pmjit_data **data, const Arguments *arguments);
 
 /* Leaves its error to the caller. */
 pmjit_options *options_from(const Arguments *arguments, pmjit_error **error);
@@ -31,6 +35,7 @@ typedef struct {
     double read_seconds, compile_seconds;
 } Compiled;
 
+Status compiled_from(Compiled *compiled, const Inputs *inputs);
 Status compiled_load(Compiled *compiled, const Arguments *arguments);
 void compiled_free(Compiled *compiled);
 

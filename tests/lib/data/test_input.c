@@ -73,7 +73,7 @@ START_TEST(a_large_file_reads_whole_with_few_allocations)
     fputs("{\"x\": [", file);
     for (int i = 0; i < ROWS; i++)
         fprintf(file, "%s[%d,%20d.25]\n", i ? ",      " : "", i, -i);
-    fputs("], \"note\": \"end\"}", file);
+    fputs("], \"note\": {}}", file);
     ck_assert_int_gt(ftell(file), 16 << 20);
     fclose(file);
 

@@ -1,6 +1,8 @@
 /* Reads data from JSON. No tree is built. Each value is passed over twice: a survey checks its grammar and
  * finds its shape, and then its cells go straight to their places in an array of exactly that size. So time
  * is linear in the text, and the only memory is the arrays themselves. */
+#include "lib/data/json/json.h"
+
 #include <math.h>
 #include <string.h>
 #include <utf8proc.h>
@@ -9,8 +11,8 @@
 #include "lib/base/names.h"
 #include "lib/data/array.h"
 #include "lib/data/decimal.h"
-#include "lib/data/input.h"
-#include "lib/data/json_faults.h"
+#include "lib/data/json/faults.h"
+#include "lib/data/labels.h"
 
 enum { MOST_NESTING = 64, RELEASE_STEP = 4 << 20, LONGEST_QUOTED = 24 };
 
@@ -19,6 +21,7 @@ typedef struct {
     const char *at, *end;
     const char *unreleased; /* the text before this has been given to input_release */
     pmjit_error **error;
+    bool is_saved; /* the text began with JSON_VERSION_KEY */
 
     /* The line and column of `placed`, which only moves on, so that many unusable values stay linear. */
     const char *placed;
@@ -33,7 +36,8 @@ typedef struct {
     int rank; /* -1 until a cell or an empty list settles it */
     size_t extents[DATA_MAX_RANK];
     bool has_extent[DATA_MAX_RANK];
-    bool has_number, has_missing;
+    bool has_number, has_object;
+    size_t cell_count, text_count, missing_count, list_count;
     bool unusable;
     Text reason;
 } Survey;
@@ -255,6 +259,7 @@ static bool survey_text(Reader *reader, Survey *survey)
     const char *quote = reader->at;
     if (!read_string(reader, NULL))
         return false;
+    survey->text_count++;
     const char *text = quote + 1, *end = reader->at - 1;
     size_t shown = printable_length(text, (size_t)(end - text), LONGEST_QUOTED);
     bool numeric = text < end && decimal_skip(text, end) == end;
@@ -267,6 +272,7 @@ static bool survey_text(Reader *reader, Survey *survey)
 static bool survey_cell(Reader *reader, Survey *survey, int depth)
 {
     const char *start = reader->at, *after = decimal_skip(start, reader->end);
+    survey->cell_count++;
     if (after > start && ends_token(reader, after)) {
         reader->at = after;
         survey->has_number = true;
@@ -275,7 +281,7 @@ static bool survey_cell(Reader *reader, Survey *survey, int depth)
         if (!word)
             return peek(reader) == '"' ? survey_text(reader, survey) : expected(reader, "a value");
         survey->has_number |= word->kind == CELL_NUMBER;
-        survey->has_missing |= word->kind == CELL_MISSING;
+        survey->missing_count += word->kind == CELL_MISSING;
     }
     if (survey->rank < 0)
         survey->rank = depth;
@@ -301,6 +307,7 @@ static void note_extent(Reader *reader, Survey *survey, const char *list, int ax
 static bool survey_list(Reader *reader, Survey *survey, int depth)
 {
     const char *start = reader->at++;
+    survey->list_count++;
     if (survey->rank >= 0 && depth >= survey->rank)
         rule_out(reader, survey, start, "it mixes numbers and lists");
     if (depth >= DATA_MAX_RANK)
@@ -335,6 +342,7 @@ static bool read_key(Reader *reader, Text *name, Span *span)
 /* object := "{" (key value ("," key value)*)? "}" */
 static bool survey_object(Reader *reader, Survey *survey, int depth)
 {
+    survey->has_object = true;
     rule_out(reader, survey, reader->at++, "it %s a JSON object, not a number or a list",
              depth ? "holds" : "is");
     if (accept(reader, '}'))
@@ -394,24 +402,49 @@ static bool fill(Reader *reader, DataArray *array, int axis, size_t first, size_
 }
 
 /* Returns false only if memory ran out. */
-static bool make_cells(Reader *reader, const Survey *survey, const char *start, DataArray *array)
+static bool make_cells(Reader *reader, const Survey *survey, DataArray *array)
 {
-    array->rank = survey->rank;
-    array->count = 1;
-    for (int axis = 0; axis < array->rank; axis++)
-        array->count *= array->extents[axis] = survey->extents[axis];
-    array->is_bool = array->count > 0 && !survey->has_number;
-    array->cells = mem_aligned(array->count + DATA_PADDING, sizeof *array->cells);
-    if (survey->has_missing)
-        array->missing = mem_alloc(array->count, sizeof *array->missing);
-    if (!array->cells || (survey->has_missing && !array->missing))
+    if (!data_array_shape(array, survey->rank, survey->extents, survey->missing_count > 0))
         return false;
-    reader->at = start;
-    go_back_to(reader, start);
+    array->is_bool = array->count > 0 && !survey->has_number;
     return fill(reader, array, 0, 0, 1);
 }
 
-/* ---- The members of the outer object ---- */
+/* One string, or a list of strings and missing cells. */
+static bool is_plain_text(const Survey *survey)
+{
+    return survey->text_count > 0 && survey->text_count + survey->missing_count == survey->cell_count &&
+           survey->list_count <= 1 && !survey->has_object;
+}
+
+static bool fill_label(Reader *reader, DataArray *array, size_t cell, LabelSet *set)
+{
+    peek(reader);
+    release_up_to(reader, reader->at);
+    if (accept_word(reader)) {
+        data_array_set_missing(array, cell);
+        return true;
+    }
+    Text label = {0};
+    text_add(&label, "");
+    read_string(reader, &label);
+    array->cells[cell] = label.failed ? 0 : (double)label_set_add(set, label.bytes, strlen(label.bytes));
+    text_discard(&label);
+    return array->cells[cell] != 0;
+}
+
+/* Returns false only if memory ran out. */
+static bool make_labels(Reader *reader, const Survey *survey, DataArray *array)
+{
+    LabelSet set = {0};
+    bool is_list = accept(reader, '[');
+    bool made = array && data_array_shape(array, is_list, &survey->cell_count, survey->missing_count > 0);
+    for (size_t i = 0; made && i < array->count; i++)
+        made = fill_label(reader, array, i, &set) && (!is_list || accept(reader, ',') || accept(reader, ']'));
+    made = made && labels_give_in_natural_order(array, &set);
+    label_set_free(&set);
+    return made;
+}
 
 static bool read_value(Reader *reader, DataArray *array)
 {
@@ -421,11 +454,146 @@ static bool read_value(Reader *reader, DataArray *array)
         text_discard(&survey.reason);
         return false;
     }
-    if (survey.unusable)
-        array->unusable = text_finish(&survey.reason);
-    bool made = survey.unusable ? array->unusable != NULL : make_cells(reader, &survey, start, array);
+    if (survey.unusable && !(array->unusable = text_finish(&survey.reason)))
+        return error_out_of_memory(reader->error);
+    if (survey.unusable && !is_plain_text(&survey))
+        return true;
+    reader->at = start;
+    go_back_to(reader, start);
+    bool made = survey.unusable ? make_labels(reader, &survey, array->as_text = data_array_new())
+                                : make_cells(reader, &survey, array);
     return made || error_out_of_memory(reader->error);
 }
+
+/* ---- Saved values that plain JSON cannot express; see json.h ---- */
+
+static bool read_text(Reader *reader, char **text)
+{
+    Text read = {0};
+    if (peek(reader) != '"')
+        return expected(reader, "text in double quotes");
+    if (!read_string(reader, &read)) {
+        text_discard(&read);
+        return false;
+    }
+    *text = text_finish(&read);
+    return *text || error_out_of_memory(reader->error);
+}
+
+static bool refuse_part(const Reader *reader, Span key)
+{
+    return error_set_at(reader->error, PMJIT_ERROR_DATA, key,
+                        "this part of the saved data is unknown, out of order, or does not fit the cells");
+}
+
+static bool are_codes(const DataArray *array, size_t label_count)
+{
+    for (size_t i = 0; i < array->count; i++)
+        if (!data_array_is_missing(array, i) && !label_is_code(array->cells[i], label_count))
+            return false;
+    return true;
+}
+
+static bool read_label(Reader *reader, LabelSet *set, Span key)
+{
+    char *label = NULL;
+    if (!read_text(reader, &label))
+        return false;
+    size_t next = set->count + 1, code = label_set_add_normal(set, label);
+    mem_free(label);
+    return code == next || (code ? refuse_part(reader, key) : error_out_of_memory(reader->error));
+}
+
+static bool read_labels(Reader *reader, DataArray *array, Span key)
+{
+    LabelSet set = {0};
+    bool read = accept(reader, '[') || expected(reader, "a list of labels");
+    while (read && (set.count == 0 || accept(reader, ',')))
+        read = read_label(reader, &set, key);
+    read = read && (accept(reader, ']') || expected(reader, "`,` or `]`")) &&
+           (are_codes(array, set.count) || refuse_part(reader, key)) &&
+           (labels_give(array, &set) || error_out_of_memory(reader->error));
+    label_set_free(&set);
+    array->is_bool = false;
+    array->has_own_order = true;
+    return read;
+}
+
+/* Only an array with no cells needs its shape spelled out. */
+static bool reshape(DataArray *array, const DataArray *shape)
+{
+    if (array->count > 0 || shape->rank != 1 || shape->count > DATA_MAX_RANK)
+        return false;
+    bool is_empty = false;
+    memset(array->extents, 0, sizeof array->extents);
+    for (size_t axis = 0; axis < shape->count; axis++) {
+        if (!label_is_code(shape->cells[axis] + 1, INT32_MAX))
+            return false;
+        array->extents[axis] = (size_t)shape->cells[axis];
+        is_empty |= array->extents[axis] == 0;
+    }
+    array->rank = (int)shape->count;
+    return is_empty;
+}
+
+static bool read_shape(Reader *reader, DataArray *array, Span key)
+{
+    DataArray *shape = data_array_new();
+    bool read = shape ? read_value(reader, shape) : error_out_of_memory(reader->error);
+    read = read && (reshape(array, shape) || refuse_part(reader, key));
+    data_array_release(shape);
+    return read;
+}
+
+static bool read_fault(Reader *reader, DataArray *array)
+{
+    char *fault = NULL;
+    if (!read_text(reader, &fault))
+        return false;
+    Text safe = {0};
+    source_excerpt(&safe, fault, strlen(fault), SIZE_MAX);
+    mem_free(fault);
+    array->unusable = text_finish(&safe);
+    return array->unusable || error_out_of_memory(reader->error);
+}
+
+static bool is_key(Span key, const char *name)
+{
+    return key.end - key.start == strlen(name) + 2 &&
+           memcmp(key.source->text + key.start + 1, name, strlen(name)) == 0;
+}
+
+static bool read_part(Reader *reader, DataArray *array)
+{
+    Span key = {0};
+    if (!read_key(reader, NULL, &key))
+        return false;
+    bool is_first = !array->cells && !array->unusable;
+    if (is_first && is_key(key, "cells"))
+        return read_value(reader, array);
+    if (is_first && is_key(key, "fault"))
+        return read_fault(reader, array);
+    if (array->cells && !array->labels && is_key(key, "labels"))
+        return read_labels(reader, array, key);
+    if (array->cells && is_key(key, "shape"))
+        return read_shape(reader, array, key);
+    const Word *word = array->cells && is_key(key, "bool") && peek(reader) ? accept_word(reader) : NULL;
+    array->is_bool = false;
+    return (word && word->value == 0) || refuse_part(reader, key);
+}
+
+/* described := "{" key value ("," key value)* "}" */
+static bool read_described(Reader *reader, DataArray *array)
+{
+    reader->at++;
+    do {
+        if (!read_part(reader, array))
+            return false;
+    } while (accept(reader, ','));
+    return accept(reader, '}') || expected(reader, "`,` or `}`");
+}
+
+/* ---- The members of the outer object ---- */
 
 /* A name in a legacy code page would match nothing, and its data would silently become a parameter. */
 static bool check_name(const Reader *reader, const Text *name, Span span)
@@ -470,6 +638,31 @@ static DataEntry *new_entry(Reader *reader)
     return entry->array ? entry : NULL;
 }
 
+/* The version is no part of the data, so its entry is taken back. */
+static bool take_version(Reader *reader, DataEntry *entry)
+{
+    const DataArray *version = entry->array;
+    if (version->unusable || version->rank != 0 || version->cells[0] != JSON_VERSION)
+        return error_set_at(reader->error, PMJIT_ERROR_DATA, entry->name_span,
+                            "this data was saved in a form other than version %d\n"
+                            "help: read it with the release of pmjit that wrote it, or a later one",
+                            JSON_VERSION);
+    data_array_release(entry->array);
+    reader->entry_count--;
+    reader->is_saved = true;
+    return true;
+}
+
+static bool read_member(Reader *reader, DataEntry *entry)
+{
+    if (!read_name(reader, entry))
+        return false;
+    if (reader->is_saved && peek(reader) == '{')
+        return read_described(reader, entry->array);
+    return read_value(reader, entry->array) &&
+           (strcmp(entry->array->name, JSON_VERSION_KEY) != 0 || take_version(reader, entry));
+}
+
 /* document := object */
 static bool read_document(Reader *reader)
 {
@@ -480,7 +673,7 @@ static bool read_document(Reader *reader)
             DataEntry *entry = new_entry(reader);
             if (!entry)
                 return error_out_of_memory(reader->error);
-            if (!read_name(reader, entry) || !read_value(reader, entry->array))
+            if (!read_member(reader, entry))
                 return false;
         } while (accept(reader, ','));
         if (!accept(reader, '}'))
@@ -490,7 +683,7 @@ static bool read_document(Reader *reader)
     return reader->at == reader->end || expected(reader, "the end of the text");
 }
 
-static bool add_input(pmjit_data *data, const Input *input, pmjit_error **error)
+bool json_read(pmjit_data *data, const Input *input, pmjit_error **error)
 {
     const char *text = input->source.text;
     Reader reader = {.input = input,
@@ -506,36 +699,4 @@ static bool add_input(pmjit_data *data, const Input *input, pmjit_error **error)
         data_array_release(reader.entries[i].array);
     mem_free(reader.entries);
     return added;
-}
-
-bool pmjit_data_add_json(pmjit_data *data, const char *json, size_t size, const char *source_name,
-                         pmjit_error **error)
-{
-    if (!data || !json)
-        return error_set(error, PMJIT_ERROR_ARGUMENT, "the %s is NULL", data ? "JSON text" : "data");
-    Input input;
-    bool added = input_from_bytes(&input, json, size, source_name ? source_name : "data", error) &&
-                 add_input(data, &input, error);
-    input_close(&input);
-    return added;
-}
-
-bool pmjit_data_add_file(pmjit_data *data, const char *path, pmjit_error **error)
-{
-    if (!data || !path)
-        return error_set(error, PMJIT_ERROR_ARGUMENT, "the %s is NULL", data ? "path" : "data");
-    Input input;
-    bool added = input_from_file(&input, path, error) && add_input(data, &input, error);
-    input_close(&input);
-    return added;
-}
-
-pmjit_data *pmjit_data_from_json(const char *json, pmjit_error **error)
-{
-    pmjit_data *data = pmjit_data_new(error);
-    if (data && !pmjit_data_add_json(data, json, json ? strlen(json) : 0, NULL, error)) {
-        pmjit_data_free(data);
-        return NULL;
-    }
-    return data;
 }

@@ -1,4 +1,4 @@
-#include "lib/data/json_faults.h"
+#include "lib/data/json/faults.h"
 
 #include <string.h>
 
@@ -157,8 +157,7 @@ static const char *guess_format(const Source *source, size_t at)
             return formats[i].advice;
     if (memchr(text, ':', size) || memchr(text, '=', size) || !memchr(text, '\n', size - 1))
         return "it should look like {\"N\": 3, \"y\": [1.2, 0.4, 2.5]}";
-    return "this looks like a table (CSV); write each column as a named list, as in {\"x\": [1, 2], \"y\": "
-           "[3, 4]}";
+    return "this looks like a table (CSV), which is read from a file whose name does not end in .json";
 }
 
 bool json_refuse_start(const Source *source, size_t at, pmjit_error **error)
@@ -166,11 +165,6 @@ bool json_refuse_start(const Source *source, size_t at, pmjit_error **error)
     if (at == source->size)
         return error_set_at(error, PMJIT_ERROR_DATA, (Span){source, 0, 0},
                             "the data is empty\nhelp: data with no values is written {}");
-    if (memchr(source->text, '\0', source->size < SNIFFED_BYTES ? source->size : SNIFFED_BYTES))
-        return error_set(
-            error, PMJIT_ERROR_DATA,
-            "%s is not a text file\nhelp: unpack it if it is compressed, or export the data as JSON",
-            source->name);
     return error_set_at(error, PMJIT_ERROR_DATA, token_at(source, at),
                         "data must be one JSON object, which starts with `{`\nhelp: %s",
                         guess_format(source, at));
