@@ -354,7 +354,8 @@ PMJIT_API bool pmjit_draws_add_rows(pmjit_draws *draws, size_t chain, const doub
 
 /* ---- Draws in files ---- */
 
-/* Writes the files that pmjit_run_set_output would, and likewise refuses a folder that holds draws. */
+/* Writes the files that pmjit_run_set_output would, and likewise refuses a folder that holds draws.
+ * Those of Stan's statistics that the draws have come first in files, in Stan's order. */
 PMJIT_API bool pmjit_draws_write(const pmjit_draws *draws, const char *folder, pmjit_error **error);
 
 /* Reads our files or CmdStan's, one for each chain. A path may also be a folder, which stands for its

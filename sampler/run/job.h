@@ -7,7 +7,7 @@
 #include <stdatomic.h>
 
 #include "lib/draws/draws.h"
-#include "lib/draws/file.h"
+#include "lib/draws/stan/write.h"
 #include "sampler/chain.h"
 #include "sampler/run/settings.h"
 
@@ -19,7 +19,7 @@ typedef struct {
     Job *job;
     size_t index;
     pmjit_chain *chain; /* NULL before its first turn, and once it is closed */
-    File *file;         /* NULL without output, and before the first draw */
+    StanCsv csv;        /* not open without output, or before the first draw */
     bool is_closed;
     pmjit_error *failure;
 

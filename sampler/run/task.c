@@ -2,7 +2,6 @@
 #include <string.h>
 
 #include "lib/base/error.h"
-#include "lib/draws/stan/write.h"
 #include "sampler/run/job.h"
 
 static const double TURN_SECONDS = 0.05, FLUSH_SECONDS = 0.5;
@@ -67,11 +66,8 @@ static bool keep_tuning(Task *task, pmjit_error **error)
 static bool end_warmup(Task *task, pmjit_error **error)
 {
     const Job *job = task->job;
-    if (!keep_tuning(task, error))
-        return false;
-    if (job->run->folder)
-        task->file = stan_csv_begin(job->run->folder, job->draws, task->index, error);
-    return task->file || !job->run->folder;
+    return keep_tuning(task, error) && (!job->run->folder || stan_csv_begin(&task->csv, job->run->folder,
+                                                                            job->draws, task->index, error));
 }
 
 static const double *keep_row(Task *task, DrawRows *rows, pmjit_error **error)
@@ -101,7 +97,7 @@ static bool keep_step(Task *task, uint64_t step, pmjit_error **error)
     if (kept->rows.length == 0 && !end_warmup(task, error))
         return false;
     const double *row = keep_row(task, &kept->rows, error);
-    return row && (!task->file || stan_csv_add_row(task->file, &draws->columns, row, error));
+    return row && (!task->csv.file || stan_csv_add_row(&task->csv, row, error));
 }
 
 /* ---- Turns ---- */
@@ -150,8 +146,8 @@ bool task_take_turn(Task *task, pmjit_error **error)
     count_time(task, true);
     ok = ok && take_steps(task, job_steps(job, job->goal), error);
     count_time(task, false);
-    if (task->file && task->counted_until > task->last_flush + FLUSH_SECONDS) {
-        file_flush(task->file);
+    if (task->csv.file && task->counted_until > task->last_flush + FLUSH_SECONDS) {
+        file_flush(task->csv.file);
         task->last_flush = task->counted_until;
     }
     return ok;
@@ -159,16 +155,14 @@ bool task_take_turn(Task *task, pmjit_error **error)
 
 bool task_close(Task *task, pmjit_outcome outcome, bool needs_file, pmjit_error **error)
 {
-    const Job *job = task->job;
     ChainDraws *kept = kept_of(task);
     kept->steps = task->steps;
     kept->gradients = task->chain ? task->chain->gradients : 0;
-    bool ok = !needs_file || kept->rows.length > 0 || task->file || end_warmup(task, error);
-    if (task->file)
-        ok = stan_csv_end(task->file, job->run->folder, job->draws, task->index, outcome, error);
+    bool ok = !needs_file || kept->rows.length > 0 || task->csv.file || end_warmup(task, error);
+    if (task->csv.file)
+        ok = stan_csv_end(&task->csv, outcome, error);
     pmjit_chain_free(task->chain);
     task->chain = NULL;
-    task->file = NULL;
     task->is_closed = true;
     return ok;
 }

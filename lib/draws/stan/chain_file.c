@@ -36,6 +36,18 @@ static bool was_cut(const ChainFile *file)
     return !file->rest.at && piece_length(file->comments) > 0;
 }
 
+static uint8_t find_absent(const ChainFile *file)
+{
+    Piece header = file->header, names = chain_file_setting(file, "pmjit_absent");
+    unsigned absent = 0;
+    for (unsigned bit = 1; bit <= UINT8_MAX && header.at; bit *= 2) {
+        Piece field = piece_take_field(&header);
+        for (Piece rest = names; rest.at;)
+            absent |= piece_equals(piece_take(&rest, '|'), field) ? bit : 0;
+    }
+    return (uint8_t)absent;
+}
+
 bool chain_file_open(ChainFile *file, const char *path, pmjit_error **error)
 {
     *file = (ChainFile){.path = path};
@@ -53,6 +65,7 @@ bool chain_file_open(ChainFile *file, const char *path, pmjit_error **error)
         }
         file->comments.end = line.end;
     }
+    file->absent = find_absent(file);
     return true;
 }
 
@@ -123,21 +136,30 @@ static bool read_number(Piece field, double *number)
     return piece_to_number(piece_trim(field, " \t\""), number);
 }
 
+static size_t header_width(const ChainFile *file, const Columns *columns)
+{
+    return columns->names.count + (size_t)__builtin_popcount(file->absent);
+}
+
 static bool read_row(const ChainFile *file, const Columns *columns, Piece line, double *row,
                      pmjit_error **error)
 {
-    size_t width = columns->names.count, column = 0;
-    Piece rest = line, field = {0};
-    while (column < width && rest.at && read_number(field = piece_take(&rest, ','), &row[column]))
+    size_t width = header_width(file, columns), taken = 0;
+    Piece rest = line;
+    for (size_t column = 0; taken < width && rest.at; taken++) {
+        Piece field = piece_take(&rest, ',');
+        if (is_absent(file->absent, taken))
+            continue;
+        if (!read_number(field, &row[column]))
+            return error_set(error, PMJIT_ERROR_DATA,
+                             "line %zu of %s has `%s` for `%s`, which is not a number", file->line,
+                             file->path, piece_excerpt(field).text, columns->file_names.items[column]);
         column++;
-    if (column == width && is_blank(rest))
-        return true;
-    if (column == width || field_count(line) < width)
-        return error_set(error, PMJIT_ERROR_DATA,
-                         "line %zu of %s has %zu value%s, but the header has %zu columns", file->line,
-                         file->path, field_count(line), field_count(line) == 1 ? "" : "s", width);
-    return error_set(error, PMJIT_ERROR_DATA, "line %zu of %s has `%s` for `%s`, which is not a number",
-                     file->line, file->path, piece_excerpt(field).text, columns->file_names.items[column]);
+    }
+    return (taken == width && is_blank(rest)) ||
+           error_set(error, PMJIT_ERROR_DATA,
+                     "line %zu of %s has %zu value%s, but the header has %zu columns", file->line, file->path,
+                     field_count(line), field_count(line) == 1 ? "" : "s", width);
 }
 
 /* Takes the comments that hold a metric, and leaves one that is not whole out. */
@@ -195,7 +217,7 @@ static bool read_comment(ChainFile *file, Piece text, ChainDraws *chain, size_t 
  * whatever its settings say, and then no step size either. */
 static size_t rows_of_warmup(const ChainFile *file)
 {
-    bool is_tuned = chain_file_setting(file, "pmjit_format").at || piece_has(file->header, "stepsize__");
+    bool is_tuned = piece_has(file->header, "stepsize__");
     uint64_t steps = chain_file_count(file, "num_warmup", 0), thin = chain_file_count(file, "thin", 1);
     if (!is_tuned || !chain_file_count(file, "save_warmup", 0) || thin == 0)
         return 0;
@@ -234,7 +256,8 @@ bool chain_file_read_rows(ChainFile *file, const pmjit_draws *draws, ChainDraws 
                 return false;
         } else if (is_blank(line)) {
             continue;
-        } else if (was_cut(file) || (!file->rest.at && field_count(line) < draws->columns.names.count)) {
+        } else if (was_cut(file) ||
+                   (!file->rest.at && field_count(line) < header_width(file, &draws->columns))) {
             *is_cut = true;
         } else {
             double *row = draws_next_row(draws, &chain->rows, error);

@@ -12,6 +12,7 @@ typedef struct {
     char newline;
     Piece comments; /* all that comes before the header */
     Piece header;   /* absent if the file ends before it does */
+    uint8_t absent; /* a bit for each of its first columns that only stands in for a statistic */
     Piece rest;
     size_t line; /* the number of the last one taken */
 } ChainFile;
@@ -19,6 +20,11 @@ typedef struct {
 /* Reads up to the header. Close it either way. */
 bool chain_file_open(ChainFile *file, const char *path, pmjit_error **error);
 void chain_file_close(ChainFile *file);
+
+static inline bool is_absent(uint8_t absent, size_t field)
+{
+    return field < 8 && absent >> field & 1;
+}
 
 /* Whether it has the marks of Stan's form, which a table of data lacks. */
 bool chain_file_is_stan(const ChainFile *file);

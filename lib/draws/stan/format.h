@@ -1,5 +1,5 @@
 /* What the writer and the reader of Stan's CSV form agree on. Our own comments start with `pmjit_`, and
- * docs/sampling.md lists them. In their lists, `|` parts the items and all text is percent-encoded. */
+ * docs/draws.md lists them. In their lists, `|` parts the items and users' text is percent-encoded. */
 #ifndef LIB_DRAWS_STAN_FORMAT_H
 #define LIB_DRAWS_STAN_FORMAT_H
 

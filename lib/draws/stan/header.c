@@ -186,17 +186,20 @@ static bool add_columns(Columns *columns, const TextList *fields, Piece variable
     return ok && columns_resolve_clashes(columns, error);
 }
 
-bool header_read(Columns *columns, Piece header, Piece variables, pmjit_error **error)
+bool header_read(Columns *columns, const ChainFile *file, pmjit_error **error)
 {
     TextList fields = {0};
     bool ok = true;
-    while (ok && header.at) {
+    Piece header = file->header;
+    for (size_t i = 0; ok && header.at; i++) {
         Piece field = piece_take_field(&header);
+        if (is_absent(file->absent, i))
+            continue;
         Text text = {0};
         text_add_bytes(&text, field.at, piece_length(field));
         ok = text_list_take(&fields, &text) || error_out_of_memory(error);
     }
-    ok = ok && add_columns(columns, &fields, variables, error);
+    ok = ok && add_columns(columns, &fields, chain_file_setting(file, "pmjit_variables"), error);
     text_list_release(&fields);
     return ok;
 }

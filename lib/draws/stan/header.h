@@ -2,13 +2,12 @@
 #ifndef LIB_DRAWS_STAN_HEADER_H
 #define LIB_DRAWS_STAN_HEADER_H
 
-#include "lib/draws/columns.h"
-#include "lib/draws/stan/scan.h"
+#include "lib/draws/stan/chain_file.h"
 
-/* `variables` is the value of the comment pmjit_variables, if there is one. It counts only while it agrees
+/* The comment pmjit_variables counts only while it agrees
  * with the header, which someone may have edited. Otherwise a run of columns that makes a whole array is a
  * variable, and any other column is a scalar: `t.2:1` is `t[2].1`, and `z.1.real` is `z[1].real`. */
-bool header_read(Columns *columns, Piece header, Piece variables, pmjit_error **error);
+bool header_read(Columns *columns, const ChainFile *file, pmjit_error **error);
 
 /* Takes the value of a comment pmjit_labels_N. Labels for an axis that is no longer there are left out. */
 bool header_read_labels(Columns *columns, Piece value, pmjit_error **error);

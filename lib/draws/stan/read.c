@@ -152,7 +152,7 @@ static bool next_labels(const ChainFile *file, Piece *comments, Piece *labels)
 static bool read_columns(pmjit_draws *draws, const ChainFile *file, pmjit_error **error)
 {
     pmjit_error *cause = NULL;
-    bool ok = header_read(&draws->columns, file->header, chain_file_setting(file, "pmjit_variables"), &cause);
+    bool ok = header_read(&draws->columns, file, &cause);
     for (Piece comments = file->comments, labels; ok && next_labels(file, &comments, &labels);)
         ok = header_read_labels(&draws->columns, labels, &cause);
     draws->has_rows = true;
@@ -216,6 +216,11 @@ static bool check_same_fit(const ChainFile *first, const ChainFile *file, pmjit_
 {
     if (!check_same_columns(first, file, error))
         return false;
+    if (first->absent != file->absent) {
+        refuse_pair(first, file, error);
+        error_add_note(error, "their samplers report different statistics");
+        return false;
+    }
     Piece a = chain_file_setting(first, "model"), b = chain_file_setting(file, "model");
     if (a.at && b.at && !piece_equals(a, b)) {
         refuse_pair(first, file, error);

@@ -15,24 +15,20 @@ enum { STAN_MAJOR = 2, STAN_MINOR = 32, STAN_PATCH = 0 };
 /* Holds the lines that are written again at the end, with every count at its largest. */
 enum { STATUS_BYTES = 240 };
 
-/* One chain's files, as of some moment. */
-typedef struct {
-    const char *folder;
-    const pmjit_draws *draws;
-    const ChainDraws *chain;
-    size_t length;
-    pmjit_outcome outcome;
-} Subject;
+static const char *const standard_names[STAN_STATISTIC_COUNT] = {
+    "lp__", "accept_stat__", "stepsize__", "treedepth__", "n_leapfrog__", "divergent__", "energy__"};
 
-/* Readers know two algorithms. Only after "hmc" do they look for warm-up, a step size and a metric. */
-static bool is_tuned(const Subject *subject)
+/* Readers insist on a maximum depth and a step size too. These stand in where a sampler has none. */
+enum { NO_MAX_DEPTH = 100, NO_STEP_SIZE = 1 };
+
+static bool lacks_max_depth(const pmjit_draws *draws)
 {
-    return subject->chain->tuning.inverse_metric || subject->draws->keeps_warmup;
+    return isnan(settings_find(&draws->settings, "max_depth"));
 }
 
-static const char *algorithm(const Subject *subject)
+static double step_size_of(const ChainTuning *tuning)
 {
-    return is_tuned(subject) ? "hmc" : "fixed_param";
+    return tuning->step_size > 0 ? tuning->step_size : NO_STEP_SIZE;
 }
 
 static const char *metric_name(const ChainTuning *tuning)
@@ -44,39 +40,50 @@ static const char *metric_name(const ChainTuning *tuning)
 
 /* Readers hold a file to its num_samples, which a run that stops early does not know at first. So this has
  * one length whatever it says, and can be written over. */
-static void add_opening(Text *text, const Subject *subject)
+static void add_opening(Text *text, const StanCsv *csv, size_t length, pmjit_outcome outcome)
 {
-    const pmjit_draws *draws = subject->draws;
-    const ChainDraws *chain = subject->chain;
+    const pmjit_draws *draws = csv->draws;
+    const ChainDraws *chain = csv->chain;
     text_format(text, "# pmjit_version = %s\n# pmjit_format = %d\n", PMJIT_VERSION, DRAWS_FORMAT_VERSION);
     text_format(text, "# stan_version_major = %d\n# stan_version_minor = %d\n# stan_version_patch = %d\n",
                 STAN_MAJOR, STAN_MINOR, STAN_PATCH);
     text_format(text, "# model = %s\n# method = sample\n", draws->name);
     size_t end = text->length + STATUS_BYTES;
-    text_format(text, "# num_samples = %zu\n# pmjit_planned_draws = %zu\n", subject->length * draws->thin,
+    text_format(text, "# num_samples = %zu\n# pmjit_planned_draws = %zu\n", length * draws->thin,
                 draws->planned_length);
     text_format(text,
                 "# pmjit_steps = %" PRIu64 "\n# pmjit_gradients = %" PRIu64
                 "\n# pmjit_thinned_divergences = %" PRIu64 "\n# pmjit_outcome = ",
                 chain->steps, chain->gradients, chain->thinned_divergences);
-    text_format(text, "%-*s\n", (int)(end - text->length), pmjit_outcome_name(subject->outcome));
+    text_format(text, "%-*s\n", (int)(end - text->length), pmjit_outcome_name(outcome));
 }
 
-static void add_settings(Text *text, const Subject *subject)
+static void add_settings(Text *text, const StanCsv *csv)
 {
-    const pmjit_draws *draws = subject->draws;
-    text_format(text, "# num_warmup = %zu\n# save_warmup = %d\n# thin = %zu\n# algorithm = %s\n",
-                draws->warmup_steps, draws->keeps_warmup, draws->thin, algorithm(subject));
+    const pmjit_draws *draws = csv->draws;
+    text_format(text, "# num_warmup = %zu\n# save_warmup = %d\n# thin = %zu\n# algorithm = hmc\n",
+                draws->warmup_steps, draws->keeps_warmup, draws->thin);
     if (draws->sampler)
         text_format(text, "# engine = %s\n", draws->sampler);
     for (size_t i = 0; i < draws->settings.names.count; i++)
         text_format(text, "# %s = %s\n", draws->settings.names.items[i],
                     number_text(draws->settings.values[i]).text);
-    if (is_tuned(subject))
-        text_format(text, "# metric = %s\n", metric_name(&subject->chain->tuning));
-    text_format(text, "# id = %zu\n# seed = %" PRIu64 "\n", subject->chain->number, subject->chain->seed);
+    if (lacks_max_depth(draws))
+        text_format(text, "# max_depth = %d\n", NO_MAX_DEPTH);
+    text_format(text, "# metric = %s\n", metric_name(&csv->chain->tuning));
+    text_format(text, "# id = %zu\n# seed = %" PRIu64 "\n", csv->chain->number, csv->chain->seed);
     if (draws->target_ess > 0)
         text_format(text, "# pmjit_target_ess = %s\n", number_text(draws->target_ess).text);
+}
+
+static void add_absent(Text *text, const StanCsv *csv)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < STAN_STATISTIC_COUNT; i++) {
+        if (csv->standard[i] == SIZE_MAX)
+            text_format(text, "%s%s", count++ ? "|" : "# pmjit_absent = ", standard_names[i]);
+    }
+    text_add(text, count ? "\n" : "");
 }
 
 /* The header cannot tell `y[3]` from `y_3`, or show an empty array. */
@@ -122,7 +129,7 @@ static void add_metric_rows(File *file, const ChainTuning *tuning, const char *b
 static void add_tuning(File *file, const ChainTuning *tuning)
 {
     file_add(file, "# " END_OF_WARMUP "\n# Step size = ");
-    file_add_numbers(file, &tuning->step_size, 1, ',');
+    file_add_numbers(file, &(double){step_size_of(tuning)}, 1, ',');
     if (tuning->inverse_metric)
         file_format(file, "\n# %s of inverse mass matrix:\n# ",
                     tuning->is_dense ? "Elements" : "Diagonal elements");
@@ -147,11 +154,11 @@ static void add_times(File *file, const ChainDraws *chain)
 
 /* ---- The files beside it ---- */
 
-static bool write_config_json(const Subject *subject, pmjit_error **error)
+static bool write_config_json(const StanCsv *csv, size_t length, pmjit_error **error)
 {
-    const pmjit_draws *draws = subject->draws;
-    const ChainDraws *chain = subject->chain;
-    File *file = file_open(subject->folder, chain->number, "_config.json", error);
+    const pmjit_draws *draws = csv->draws;
+    const ChainDraws *chain = csv->chain;
+    File *file = file_open(csv->folder, chain->number, "_config.json", error);
     if (!file)
         return false;
     file_format(file, "{\"pmjit_version\": \"%s\", \"pmjit_format\": %d,\n", PMJIT_VERSION,
@@ -166,24 +173,26 @@ static bool write_config_json(const Subject *subject, pmjit_error **error)
     file_format(
         file,
         " \"method\": {\"value\": \"sample\", \"sample\": {\"num_samples\": %zu, \"num_warmup\": %zu,\n"
-        "  \"save_warmup\": %s, \"thin\": %zu, \"algorithm\": \"%s\", \"engine\": \"%s\"",
-        subject->length * draws->thin, draws->warmup_steps, draws->keeps_warmup ? "true" : "false",
-        draws->thin, algorithm(subject), pmjit_draws_sampler(draws));
+        "  \"save_warmup\": %s, \"thin\": %zu, \"algorithm\": \"hmc\", \"engine\": \"%s\"",
+        length * draws->thin, draws->warmup_steps, draws->keeps_warmup ? "true" : "false", draws->thin,
+        pmjit_draws_sampler(draws));
     for (size_t i = 0; i < draws->settings.names.count; i++)
         file_format(file, ", \"%s\": %s", draws->settings.names.items[i],
                     number_text(draws->settings.values[i]).text);
+    if (lacks_max_depth(draws))
+        file_format(file, ", \"max_depth\": %d", NO_MAX_DEPTH);
     file_add(file, "}}}\n");
     return file_close(file, error);
 }
 
-static bool write_metric_json(const Subject *subject, pmjit_error **error)
+static bool write_metric_json(const StanCsv *csv, pmjit_error **error)
 {
-    const ChainTuning *tuning = &subject->chain->tuning;
-    File *file = file_open(subject->folder, subject->chain->number, "_metric.json", error);
+    const ChainTuning *tuning = &csv->chain->tuning;
+    File *file = file_open(csv->folder, csv->chain->number, "_metric.json", error);
     if (!file)
         return false;
     file_format(file, "{\"stepsize\": %s, \"metric_type\": \"%s\",\n \"inv_metric\": %s",
-                number_text(tuning->step_size).text, metric_name(tuning), tuning->is_dense ? "[[" : "[");
+                number_text(step_size_of(tuning)).text, metric_name(tuning), tuning->is_dense ? "[[" : "[");
     add_metric_rows(file, tuning, "],\n  [");
     file_add(file, tuning->is_dense ? "]]}\n" : "]}\n");
     return file_close(file, error);
@@ -191,88 +200,108 @@ static bool write_metric_json(const Subject *subject, pmjit_error **error)
 
 /* ---- A chain ---- */
 
-static void add_header(File *file, const Columns *columns)
+/* Whether a statistic comes after the standard ones in files. */
+static bool is_extra(const StanCsv *csv, size_t column)
 {
-    const char *separator = "";
-    for (size_t i = 0; i < columns->file_names.count; i++) {
-        if (*columns->file_names.items[i]) {
-            file_add(file, separator);
-            file_add(file, columns->file_names.items[i]);
-            separator = ",";
+    bool is_standard = false;
+    for (size_t i = 0; i < STAN_STATISTIC_COUNT; i++)
+        is_standard |= csv->standard[i] == column;
+    return !is_standard && *csv->draws->columns.file_names.items[column];
+}
+
+static void add_header(const StanCsv *csv)
+{
+    const Columns *columns = &csv->draws->columns;
+    for (size_t i = 0; i < STAN_STATISTIC_COUNT; i++) {
+        file_add(csv->file, i ? "," : "");
+        file_add(csv->file, standard_names[i]);
+    }
+    for (size_t i = 0; i < columns->names.count; i++) {
+        if (i >= columns->statistic_count || is_extra(csv, i)) {
+            file_add(csv->file, ",");
+            file_add(csv->file, columns->file_names.items[i]);
         }
     }
-    file_add(file, "\n");
+    file_add(csv->file, "\n");
 }
 
-bool stan_csv_add_row(File *file, const Columns *columns, const double *row, pmjit_error **error)
+static void add_further(File *file, const double *values, size_t count)
 {
-    const char *separator = "";
-    for (size_t first = 0, end; first < columns->names.count; first = end + 1) {
-        for (end = first; end < columns->statistic_count && *columns->file_names.items[end];)
-            end++;
-        if (end == columns->statistic_count)
-            end = columns->names.count;
-        if (end > first) {
-            file_add(file, separator);
-            file_add_numbers(file, row + first, end - first, ',');
-            separator = ",";
-        }
+    file_add(file, count ? "," : "");
+    file_add_numbers(file, values, count, ',');
+}
+
+bool stan_csv_add_row(const StanCsv *csv, const double *row, pmjit_error **error)
+{
+    const Columns *columns = &csv->draws->columns;
+    double standard[STAN_STATISTIC_COUNT];
+    for (size_t i = 0; i < STAN_STATISTIC_COUNT; i++)
+        standard[i] = csv->standard[i] == SIZE_MAX ? 0 : row[csv->standard[i]];
+    file_add_numbers(csv->file, standard, STAN_STATISTIC_COUNT, ',');
+    for (size_t i = 0; i < columns->statistic_count; i++) {
+        if (is_extra(csv, i))
+            add_further(csv->file, &row[i], 1);
     }
-    file_add(file, "\n");
-    return file_check(file, error);
+    add_further(csv->file, row + columns->statistic_count, columns->names.count - columns->statistic_count);
+    file_add(csv->file, "\n");
+    return file_check(csv->file, error);
 }
 
-static void add_rows(File *file, const Columns *columns, const DrawRows *rows)
+static void add_rows(const StanCsv *csv, const DrawRows *rows)
 {
-    for (size_t i = 0; i < rows->length && file_check(file, NULL); i++)
-        stan_csv_add_row(file, columns, rows->cells + i * columns->names.count, NULL);
+    for (size_t i = 0; i < rows->length && file_check(csv->file, NULL); i++)
+        stan_csv_add_row(csv, rows->cells + i * csv->draws->columns.names.count, NULL);
 }
 
-File *stan_csv_begin(const char *folder, const pmjit_draws *draws, size_t chain, pmjit_error **error)
+bool stan_csv_begin(StanCsv *csv, const char *folder, const pmjit_draws *draws, size_t chain,
+                    pmjit_error **error)
 {
-    Subject subject = {folder, draws, &draws->chains[chain], draws->planned_length, PMJIT_OUTCOME_UNFINISHED};
-    if (!write_config_json(&subject, error) || (is_tuned(&subject) && !write_metric_json(&subject, error)))
-        return NULL;
-    File *file = file_open(folder, subject.chain->number, ".csv", error);
-    if (!file)
-        return NULL;
+    *csv = (StanCsv){.folder = folder, .draws = draws, .chain = &draws->chains[chain]};
+    for (size_t i = 0; i < STAN_STATISTIC_COUNT; i++)
+        csv->standard[i] = columns_find_statistic(&draws->columns, standard_names[i]);
+    if (!write_config_json(csv, draws->planned_length, error) || !write_metric_json(csv, error))
+        return false;
+    csv->file = file_open(folder, csv->chain->number, ".csv", error);
+    if (!csv->file)
+        return false;
     Text comments = {0};
-    add_opening(&comments, &subject);
-    add_settings(&comments, &subject);
+    add_opening(&comments, csv, draws->planned_length, PMJIT_OUTCOME_UNFINISHED);
+    add_settings(&comments, csv);
+    add_absent(&comments, csv);
     add_variables(&comments, &draws->columns);
     add_labels(&comments, &draws->columns);
-    file_take_text(file, &comments);
-    add_header(file, &draws->columns);
-    add_rows(file, &draws->columns, &subject.chain->warmup);
-    if (is_tuned(&subject))
-        add_tuning(file, &subject.chain->tuning);
-    return file;
+    file_take_text(csv->file, &comments);
+    add_header(csv);
+    add_rows(csv, &csv->chain->warmup);
+    add_tuning(csv->file, &csv->chain->tuning);
+    return true;
 }
 
-bool stan_csv_end(File *file, const char *folder, const pmjit_draws *draws, size_t chain,
-                  pmjit_outcome outcome, pmjit_error **error)
+bool stan_csv_end(StanCsv *csv, pmjit_outcome outcome, pmjit_error **error)
 {
-    Subject subject = {folder, draws, &draws->chains[chain], draws->chains[chain].rows.length, outcome};
-    add_times(file, subject.chain);
+    File *file = csv->file;
+    csv->file = NULL;
+    size_t length = csv->chain->rows.length;
+    add_times(file, csv->chain);
     file_rewind(file);
     Text opening = {0};
-    add_opening(&opening, &subject);
+    add_opening(&opening, csv, length, outcome);
     file_take_text(file, &opening);
     if (!file_close(file, error))
         return false;
-    bool went_as_planned = subject.length == draws->planned_length && draws->target_ess == 0;
-    return went_as_planned || write_config_json(&subject, error);
+    bool went_as_planned = length == csv->draws->planned_length && csv->draws->target_ess == 0;
+    return went_as_planned || write_config_json(csv, length, error);
 }
 
 /* ---- All chains ---- */
 
 static bool write_chain(const pmjit_draws *draws, size_t chain, const char *folder, pmjit_error **error)
 {
-    File *file = stan_csv_begin(folder, draws, chain, error);
-    if (!file)
+    StanCsv csv;
+    if (!stan_csv_begin(&csv, folder, draws, chain, error))
         return false;
-    add_rows(file, &draws->columns, &draws->chains[chain].rows);
-    return stan_csv_end(file, folder, draws, chain, draws->outcome, error);
+    add_rows(&csv, &csv.chain->rows);
+    return stan_csv_end(&csv, draws->outcome, error);
 }
 
 bool pmjit_draws_write(const pmjit_draws *draws, const char *folder, pmjit_error **error)

@@ -6,13 +6,25 @@
 #include "lib/draws/draws.h"
 #include "lib/draws/file.h"
 
-/* Writes all that comes before the first draw, kept warm-up included, and returns the CSV file. */
-File *stan_csv_begin(const char *folder, const pmjit_draws *draws, size_t chain, pmjit_error **error);
+enum { STAN_STATISTIC_COUNT = 7 };
 
-bool stan_csv_add_row(File *file, const Columns *columns, const double *row, pmjit_error **error);
+/* Readers insist on the seven statistics of Stan's NUTS. So every file starts with those columns, and holds
+ * 0 in any that its draws lack. */
+typedef struct {
+    File *file; /* NULL unless it is open */
+    const char *folder;
+    const pmjit_draws *draws;
+    const ChainDraws *chain;
+    size_t standard[STAN_STATISTIC_COUNT]; /* their columns in the draws, or SIZE_MAX */
+} StanCsv;
+
+/* Opens it, and writes all that comes before the first draw, kept warm-up included. */
+bool stan_csv_begin(StanCsv *csv, const char *folder, const pmjit_draws *draws, size_t chain,
+                    pmjit_error **error);
+
+bool stan_csv_add_row(const StanCsv *csv, const double *row, pmjit_error **error);
 
 /* Makes the comments say how the chain ended, and closes the file, whatever it returns. */
-bool stan_csv_end(File *file, const char *folder, const pmjit_draws *draws, size_t chain,
-                  pmjit_outcome outcome, pmjit_error **error);
+bool stan_csv_end(StanCsv *csv, pmjit_outcome outcome, pmjit_error **error);
 
 #endif

@@ -86,7 +86,8 @@ START_TEST(labels_leave_the_columns_of_files_alone_and_hold_nothing_that_readers
 {
     pmjit_draws_free(through_files("fit", NULL));
     char *text = read_file("fit/chain-2.csv");
-    ASSERT_CONTAINS(text, "\nlp__,a.1.1,a.2.1,a.3.1,a.1.2,a.2.2,a.3.2,y_3_cell1,y_3\n0,-1,");
+    ASSERT_CONTAINS(text, ",energy__,a.1.1,a.2.1,a.3.1,a.1.2,a.2.2,a.3.2,y_3_cell1,y_3\n");
+    ASSERT_CONTAINS(text, "\n-9,0,0,0,0,0,0,-10,-11,");
     ASSERT_CONTAINS(text, "\n# pmjit_labels_2 = a:2||Step%20size%20%3D%201\n");
     const char *value = strstr(text, "# pmjit_labels_1 = ") + strlen("# pmjit_labels_1 = ");
     ck_assert_int_eq(value[strcspn(value, "\n\033,\"=# \xff")], '\n');

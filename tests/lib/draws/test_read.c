@@ -180,6 +180,7 @@ static const struct {
     {"lp__,p\n1,2\n", "lp__,q\n1,2\n",
      "a.csv and b.csv are not chains of one fit\nnote: column 2 is `p` in the first and `q`"},
     {"lp__,p\n1,2\n", "lp__,p,q\n1,2,3\n", "only the second has column 3, `q`"},
+    {"lp__,p\n", "# pmjit_absent = lp__\nlp__,p\n", "different statistics"},
     {"# model = A\nlp__,p\n", "# model = B\nlp__,p\n", "their models are `A` and `B`"},
     {"# pmjit_labels_1 = p:1|a\nlp__,p.1\n", "# pmjit_labels_1 = p:1|b\nlp__,p.1\n", "different labels"},
     {"lp__,p\n1,2\n3\n4,5\n", "", "line 3 of a.csv has 1 value, but the header has 2 columns"},
