@@ -25,6 +25,16 @@ MATRIX_KERNEL(matrix_product)
                            .blas_from = flags >> MATRIX_BLAS_FROM_SHIFT});
 }
 
+/* Adds to the cells of a column from `first` up to `end`. */
+static inline void add_cells(double *column, int64_t first, int64_t end, double sign, View from)
+{
+    typedef double Pair __attribute__((vector_size(2 * sizeof(double)), aligned(sizeof(double)), may_alias));
+    for (; from.down == 1 && first + 2 <= end; first += 2)
+        *(Pair *)(column + first) += sign * *(const Pair *)(from.cells + first);
+    for (; first < end; first++)
+        column[first] += sign * view_at(from, first, 0);
+}
+
 MATRIX_KERNEL(matrix_add)
 {
     bool transposed = flags & MATRIX_TRANSPOSE_A;
@@ -32,11 +42,10 @@ MATRIX_KERNEL(matrix_add)
     double sign = flags & MATRIX_NEGATE ? -1 : 1;
     for (int64_t j = 0; j < n; j++) {
         double *column = c + j * m;
-        for (int64_t i = 0; !(flags & MATRIX_LOWER) && i < j && i < m; i++)
-            column[i] += sign * view_at(from, i, j);
+        if (!(flags & MATRIX_LOWER))
+            add_cells(column, 0, j < m ? j : m, sign, view_from(from, 0, j));
         if (j < m)
             column[j] += (flags & MATRIX_HALVE_DIAGONAL ? 0.5 * sign : sign) * view_at(from, j, j);
-        for (int64_t i = j + 1; i < m; i++)
-            column[i] += sign * view_at(from, i, j);
+        add_cells(column, j + 1, m, sign, view_from(from, 0, j));
     }
 }

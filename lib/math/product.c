@@ -1,10 +1,11 @@
-/* Chooses how to run a matrix product. The crossovers were measured on a Zen 3 core with OpenBLAS 0.3.21. */
+/* Chooses how to run a matrix product. The crossovers were measured against OpenBLAS 0.3.21. */
 #include "lib/math/product.h"
 
 enum {
     LOOPS_MAX_WORK = 32, /* multiply-adds below which any set-up costs more than it saves */
     BLAS_FROM = 32,      /* the shortest side at which the packing in OpenBLAS pays */
     TRIANGLE_FACTOR = 9, /* how many times longer it is where tiles can skip half the work */
+    LONGEST_RUN = 2048,  /* of adjacent cells, in a matrix that tiles multiply by a vector */
     TRIANGLE_BLOCK = 8,  /* the part of a triangle that is not split further */
 };
 
@@ -46,8 +47,10 @@ static void product_by_halves(const Product *p)
 
 static bool tiles_win(const Product *p)
 {
-    if (p->m == 1 || p->n == 1 || !tiles_available())
+    if (p->m == 1 || !tiles_available())
         return false;
+    if (p->n == 1)
+        return p->b.down == 1 && (p->a.down == 1 ? p->m : p->k) <= LONGEST_RUN;
     bool triangle = p->lower_only || p->a_fill != FILL_ALL || p->b_fill != FILL_ALL;
     int64_t side = p->blas_from ? p->blas_from : BLAS_FROM, from = triangle ? TRIANGLE_FACTOR * side : side;
     bool large = p->m >= from && p->n >= from && p->k >= side;

@@ -47,15 +47,31 @@ typedef struct {
     int64_t blas_from; /* the shortest side that goes to OpenBLAS, or 0 for the default */
 } Product;
 
+/* T · X = B, where T is a triangle and X overwrites B. A solve from the right is the transpose of this. */
+typedef struct {
+    int64_t order, count; /* B is order×count */
+    View triangle;
+    bool upper;
+    double *x;
+    int64_t down, across;
+    int64_t blas_from;
+} System;
+
 /* Runs the back end that is fastest for these sizes. */
 void product_add(const Product *product);
 
-/* Register tiles, which skip the zeros of triangles. Call only if tiles_available. */
+/* Register tiles, which skip the zeros of triangles. Call only if tiles_available. A system's order may be at
+ * most TILES_DEPTH, the columns of a panel that stays close to the processor. */
+enum { TILES_DEPTH = 192 };
 bool tiles_available(void);
 void tiles_product(const Product *product);
+void tiles_solve(const System *system);
 
-/* The tiles that the above uses for tall products where there is AVX-512. */
+/* What the above choose between. The wide ones need AVX-512. */
+void narrow_tiles_product(const Product *product);
+void narrow_tiles_solve(const System *system);
 void wide_tiles_product(const Product *product);
+void wide_tiles_solve(const System *system);
 
 /* OpenBLAS. It takes no notice of fills or of lower_only. */
 void blas_product(const Product *product);

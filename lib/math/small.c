@@ -16,58 +16,26 @@ typedef union {
     double cells[CHOLESKY_BLOCK];
 } SmallColumn;
 
-INLINED void transpose(__m256d v[LANES])
+/* Loading halves does the shuffles that cross them, which leaves only one shuffle for each vector. */
+AVX2 void small_transpose(int64_t rows, int64_t columns, const double *from, int64_t from_across, double *to,
+                          int64_t to_across)
 {
-    __m256d even_top = _mm256_unpacklo_pd(v[0], v[1]), odd_top = _mm256_unpackhi_pd(v[0], v[1]);
-    __m256d even_bottom = _mm256_unpacklo_pd(v[2], v[3]), odd_bottom = _mm256_unpackhi_pd(v[2], v[3]);
-    v[0] = _mm256_permute2f128_pd(even_top, even_bottom, 0x20);
-    v[1] = _mm256_permute2f128_pd(odd_top, odd_bottom, 0x20);
-    v[2] = _mm256_permute2f128_pd(even_top, even_bottom, 0x31);
-    v[3] = _mm256_permute2f128_pd(odd_top, odd_bottom, 0x31);
-}
-
-/* Each vector is a row of LANES right sides. If columns are what is adjacent, they turn on the way. */
-INLINED int64_t substitute(const System *s, bool upper, bool turns)
-{
-    View triangle = s->triangle;
-    double reciprocals[SOLVE_BLOCK];
-    for (int64_t i = 0; i < SOLVE_BLOCK; i++)
-        reciprocals[i] = 1 / view_at(triangle, i, i);
-    int64_t count = s->count / LANES * LANES, down = s->down, across = s->across;
-    for (int64_t j = 0; j < count; j += LANES) {
-        double *first = s->x + j * across, *at[SOLVE_BLOCK];
-        __m256d x[SOLVE_BLOCK];
-        UNROLLED
-        for (int64_t i = 0; i < SOLVE_BLOCK; i++) {
-            at[i] = first + (turns ? i % LANES * across + i / LANES * LANES : i * down);
-            x[i] = _mm256_loadu_pd(at[i]);
+    int64_t j = 0;
+    for (; j + LANES <= columns; j += LANES) {
+        const double *a = from + j * from_across, *b = a + from_across, *c = b + from_across,
+                     *d = c + from_across;
+        int64_t i = 0;
+        for (; i + 2 <= rows; i += 2) {
+            __m256d even = _mm256_loadu2_m128d(c + i, a + i), odd = _mm256_loadu2_m128d(d + i, b + i);
+            _mm256_storeu_pd(to + j + i * to_across, _mm256_unpacklo_pd(even, odd));
+            _mm256_storeu_pd(to + j + (i + 1) * to_across, _mm256_unpackhi_pd(even, odd));
         }
-        if (turns)
-            transpose(x), transpose(x + LANES);
-        UNROLLED
-        for (int64_t step = 0; step < SOLVE_BLOCK; step++) {
-            int64_t l = upper ? SOLVE_BLOCK - 1 - step : step;
-            x[l] *= reciprocals[l];
-            UNROLLED
-            for (int64_t later = step + 1; later < SOLVE_BLOCK; later++) {
-                int64_t i = upper ? SOLVE_BLOCK - 1 - later : later;
-                x[i] = _mm256_fnmadd_pd(_mm256_set1_pd(view_at(triangle, i, l)), x[l], x[i]);
-            }
-        }
-        if (turns)
-            transpose(x), transpose(x + LANES);
-        UNROLLED
-        for (int64_t i = 0; i < SOLVE_BLOCK; i++)
-            _mm256_storeu_pd(at[i], x[i]);
+        if (i < rows)
+            _mm256_storeu_pd(to + j + i * to_across, _mm256_setr_pd(a[i], b[i], c[i], d[i]));
     }
-    return count;
-}
-
-AVX2 int64_t small_solve(const System *s)
-{
-    if (s->down == 1)
-        return s->upper ? substitute(s, true, true) : substitute(s, false, true);
-    return s->upper ? substitute(s, true, false) : substitute(s, false, false);
+    for (; j < columns; j++)
+        for (int64_t i = 0; i < rows; i++)
+            to[j + i * to_across] = from[i + j * from_across];
 }
 
 INLINED __m256i rows_of(int64_t vector)

@@ -1,29 +1,35 @@
-/* The matrix product in register tiles. It beats OpenBLAS on small and thin matrices, since it sets up
- * little, and on triangles, since it visits only the tiles that count.
+/* Products and triangular solves in register tiles. They beat OpenBLAS on small and thin matrices, since they
+ * set up little, and on triangles, since they visit only the tiles that count.
  *
- * A file includes this to get `product_by_tiles` at one width. It first defines TILE_LANES, the attribute
- * TILE_TARGET, and TILE_MULTIPLY_ADD(vector, number, sums). */
+ * A file includes this to get `product_by_tiles` and `solve_by_tiles` at one width. It first defines the type
+ * Lanes, TILE_LANES, TILE_COLUMNS, the attribute TILE_TARGET, and the functions `multiply_add`,
+ * `sum_of_lanes`, `load_part` and `store_part`. The last two touch only the lanes from `first` up to `last`.
+ */
 #ifndef LIB_MATH_TILES_BODY_H
 #define LIB_MATH_TILES_BODY_H
 
-#include "lib/math/product.h"
+#include "lib/math/small.h"
+
+/* Each body is inlined for each count of vectors, so that its sums stay in registers. */
+#define TILE_INLINED TILE_TARGET static inline __attribute__((always_inline))
+#define UNROLLED _Pragma("GCC unroll 8")
+#define BY_VECTORS(function, rows, ...)                    \
+    ((rows) <= TILE_LANES       ? function(1, __VA_ARGS__) \
+     : (rows) <= 2 * TILE_LANES ? function(2, __VA_ARGS__) \
+                                : function(TILE_VECTORS, __VA_ARGS__))
 
 enum {
-    TILE_ROWS = 2 * TILE_LANES,
-    TILE_COLUMNS = 4,
-    PANEL_DEPTH = 2048 / TILE_ROWS, /* a panel of A stays in the first cache */
-    BLOCK_COLUMNS = 256,            /* and a block of B in the second */
+    TILE_VECTORS = 3,
+    TILE_ROWS = TILE_VECTORS * TILE_LANES,
+    BLOCK_COLUMNS = 256, /* a block of B stays in the second cache */
 };
 
-/* Rows [row, row + rows) and columns [first, last) of A, readable as TILE_ROWS adjacent cells a column. */
+/* Rows [row, row + rows) and columns [first, last) of A, readable as whole vectors in each column. */
 typedef struct {
     const double *cells;
     int64_t across;
     int64_t row, rows, first, last;
 } Panel;
-
-typedef double Lanes
-    __attribute__((vector_size(TILE_LANES * sizeof(double)), aligned(sizeof(double)), may_alias));
 
 static int64_t least(int64_t a, int64_t b)
 {
@@ -35,83 +41,105 @@ static int64_t greatest(int64_t a, int64_t b)
     return a > b ? a : b;
 }
 
-/* Rows past the panel's end repeat its last one; their results are never stored. */
-TILE_TARGET static void pack_panel(Panel *panel, View a, double *packed)
+/* Gives each column TILE_ROWS cells, and fills its last vector with zeros. */
+TILE_TARGET static void pack(View from, int64_t rows, int64_t columns, double *packed)
 {
-    const double *rows[TILE_ROWS];
-    for (int64_t i = 0; i < TILE_ROWS; i++)
-        rows[i] = view_from(a, panel->row + least(i, panel->rows - 1), panel->first).cells;
-    bool adjacent = a.down == 1 && panel->rows == TILE_ROWS;
-    for (int64_t l = 0; l < panel->last - panel->first; l++) {
-        int64_t at = l * a.across;
-        Lanes *to = (Lanes *)(packed + l * TILE_ROWS), top = {0}, bottom = {0};
-        if (adjacent) {
-            top = *(const Lanes *)(rows[0] + at);
-            bottom = *(const Lanes *)(rows[0] + at + TILE_LANES);
-        } else {
-#pragma GCC unroll 8
-            for (int i = 0; i < TILE_LANES; i++) {
-                top[i] = rows[i][at];
-                bottom[i] = rows[TILE_LANES + i][at];
-            }
-        }
-        to[0] = top;
-        to[1] = bottom;
-    }
-    panel->cells = packed;
-    panel->across = TILE_ROWS;
-}
-
-/* Adds the sums to rows [first, last) of one column of a tile. */
-TILE_TARGET static inline __attribute__((always_inline)) void
-add_column(double *c, int64_t first, int64_t last, double sign, const Lanes *top, const Lanes *bottom)
-{
-    if (first <= 0 && last == TILE_ROWS) {
-        ((Lanes *)c)[0] += sign * *top;
-        ((Lanes *)c)[1] += sign * *bottom;
+    int64_t whole = rows / TILE_LANES * TILE_LANES;
+    if (from.down != 1) {
+        for (int64_t j = 0; whole < rows && j < columns; j++)
+            *(Lanes *)(packed + whole + j * TILE_ROWS) = (Lanes){0};
+        small_transpose(columns, rows, from.cells, from.down, packed, TILE_ROWS);
         return;
     }
-    union {
-        Lanes vectors[2];
-        double cells[TILE_ROWS];
-    } sums = {{*top, *bottom}};
-    for (int64_t i = greatest(first, 0); i < last; i++)
-        c[i] += sign * sums.cells[i];
+    for (int64_t j = 0; j < columns; j++, packed += TILE_ROWS, from.cells += from.across) {
+        UNROLLED
+        for (int64_t i = 0; i < TILE_ROWS; i += TILE_LANES)
+            if (i < rows)
+                *(Lanes *)(packed + i) =
+                    i < whole ? *(const Lanes *)(from.cells + i) : load_part(from.cells + i, 0, rows - i);
+    }
 }
 
-TILE_TARGET static inline void add_tile(const Product *p, const Panel *panel, int64_t column)
+TILE_TARGET static void unpack(const double *packed, int64_t rows, int64_t columns, double *to, int64_t down,
+                               int64_t across)
 {
-    int64_t first = p->b_fill == FILL_LOWER ? greatest(panel->first, column) : panel->first;
-    int64_t last = p->b_fill == FILL_UPPER ? least(panel->last, column + TILE_COLUMNS) : panel->last;
-    if (first >= last)
+    if (down != 1) {
+        small_transpose(rows, columns, packed, TILE_ROWS, to, down);
         return;
+    }
+    for (int64_t j = 0; j < columns; j++, packed += TILE_ROWS, to += across) {
+        UNROLLED
+        for (int64_t i = 0; i < TILE_ROWS; i += TILE_LANES)
+            if (i + TILE_LANES <= rows)
+                *(Lanes *)(to + i) = *(const Lanes *)(packed + i);
+            else if (i < rows)
+                store_part(to + i, 0, rows - i, *(const Lanes *)(packed + i));
+    }
+}
 
-    int64_t columns = least(TILE_COLUMNS, p->n - column);
-    const double *b[TILE_COLUMNS];
-    Lanes top[TILE_COLUMNS], bottom[TILE_COLUMNS];
-#pragma GCC unroll 4
+typedef Lanes Tile[TILE_COLUMNS][TILE_VECTORS];
+
+/* sums = A · B, over `depth` columns of a panel. Columns of B past the last repeat it. */
+TILE_INLINED void multiply(int64_t vectors, const double *a, int64_t a_across, View b, int64_t depth,
+                           int64_t columns, Tile sums)
+{
+    const double *factors[TILE_COLUMNS];
+    UNROLLED
     for (int64_t j = 0; j < TILE_COLUMNS; j++) {
-        b[j] = view_from(p->b, 0, column + least(j, columns - 1)).cells;
-        top[j] = bottom[j] = (Lanes){0};
+        factors[j] = b.cells + least(j, columns - 1) * b.across;
+        UNROLLED
+        for (int64_t v = 0; v < vectors; v++)
+            sums[j][v] = (Lanes){0};
     }
-#pragma GCC unroll 2
-    for (int64_t l = first; l < last; l++) {
-        const double *a = panel->cells + (l - panel->first) * panel->across;
-        Lanes a_top = ((const Lanes *)a)[0], a_bottom = ((const Lanes *)a)[1];
-#pragma GCC unroll 4
+    for (int64_t l = 0, at = 0; l < depth; l++, a += a_across, at += b.down) {
+        UNROLLED
         for (int64_t j = 0; j < TILE_COLUMNS; j++) {
-            double factor = b[j][l * p->b.down];
-            top[j] = TILE_MULTIPLY_ADD(a_top, factor, top[j]);
-            bottom[j] = TILE_MULTIPLY_ADD(a_bottom, factor, bottom[j]);
+            UNROLLED
+            for (int64_t v = 0; v < vectors; v++)
+                sums[j][v] = multiply_add(((const Lanes *)a)[v], factors[j][at], sums[j][v]);
         }
     }
-#pragma GCC unroll 4
+}
+
+TILE_INLINED void add_tile(int64_t vectors, const Product *p, Panel panel, int64_t column)
+{
+    int64_t columns = least(TILE_COLUMNS, p->n - column), across = p->c_across;
+    double sign = p->sign, *c = p->c + panel.row + column * across;
+    Tile sums;
+    multiply(vectors, panel.cells, panel.across, view_from(p->b, panel.first, column),
+             panel.last - panel.first, columns, sums);
+    int64_t diagonal = p->lower_only ? column - panel.row : -TILE_COLUMNS;
+    UNROLLED
     for (int64_t j = 0; j < TILE_COLUMNS; j++) {
-        if (j < columns)
-            add_column(p->c + panel->row + (column + j) * p->c_across,
-                       p->lower_only ? column + j - panel->row : 0, panel->rows, p->sign, &top[j],
-                       &bottom[j]);
+        UNROLLED
+        for (int64_t v = 0; v < vectors; v++) {
+            if (j >= columns)
+                continue;
+            double *cells = c + j * across + v * TILE_LANES;
+            int64_t first = diagonal + j - v * TILE_LANES, last = panel.rows - v * TILE_LANES;
+            if ((v > 0 || first <= 0) && (v < vectors - 1 || last >= TILE_LANES))
+                *(Lanes *)cells = multiply_add(sums[j][v], sign, *(Lanes *)cells);
+            else
+                store_part(cells, first, last, multiply_add(sums[j][v], sign, load_part(cells, first, last)));
+        }
     }
+}
+
+/* The part of a panel that meets the tile at `column`. Tiles start at multiples of the width, so only its
+ * first vector can cross the diagonal of C. */
+static Panel part_for(const Product *p, Panel panel, int64_t column)
+{
+    int64_t first = p->b_fill == FILL_LOWER ? greatest(panel.first, column) : panel.first;
+    int64_t last = p->b_fill == FILL_UPPER ? least(panel.last, column + TILE_COLUMNS) : panel.last;
+    int64_t above = p->lower_only ? greatest(column - panel.row, 0) : 0;
+    if (first >= last)
+        return (Panel){0};
+    return (Panel){panel.cells + above + (first - panel.first) * panel.across,
+                   panel.across,
+                   panel.row + above,
+                   panel.rows - above,
+                   first,
+                   last};
 }
 
 /* Adds one panel of A times one block of B, the one that starts at (depth, column). */
@@ -120,31 +148,152 @@ TILE_TARGET static void add_panel(const Product *p, int64_t row, int64_t depth, 
     Panel panel = {.row = row,
                    .rows = least(TILE_ROWS, p->m - row),
                    .first = p->a_fill == FILL_UPPER ? greatest(depth, row) : depth,
-                   .last = least(depth + PANEL_DEPTH, p->k)};
+                   .last = least(depth + TILES_DEPTH, p->k)};
     if (p->a_fill == FILL_LOWER)
         panel.last = least(panel.last, row + panel.rows);
     int64_t end = least(column + BLOCK_COLUMNS, p->lower_only ? least(p->n, row + panel.rows) : p->n);
     if (panel.first >= panel.last || column >= end)
         return;
 
-    _Alignas(64) double packed[TILE_ROWS * PANEL_DEPTH];
-    bool reused = end - column > 4 * TILE_COLUMNS;
-    if (reused || p->a.down != 1 || panel.rows < TILE_ROWS) {
-        pack_panel(&panel, p->a, packed);
-    } else {
-        panel.cells = view_from(p->a, row, panel.first).cells;
-        panel.across = p->a.across;
+    _Alignas(64) double packed[TILE_ROWS * TILES_DEPTH];
+    View a = view_from(p->a, row, panel.first);
+    bool packs = end - column > 4 * TILE_COLUMNS || a.down != 1 || panel.rows % TILE_LANES;
+    if (packs)
+        pack(a, panel.rows, panel.last - panel.first, packed);
+    panel.cells = packs ? packed : a.cells;
+    panel.across = packs ? TILE_ROWS : a.across;
+    for (; column < end; column += TILE_COLUMNS) {
+        Panel part = part_for(p, panel, column);
+        if (part.rows)
+            BY_VECTORS(add_tile, part.rows, p, part, column);
     }
-    for (; column < end; column += TILE_COLUMNS)
-        add_tile(p, &panel, column);
+}
+
+static void matrix_product_by_tiles(const Product *p)
+{
+    for (int64_t column = 0; column < p->n; column += BLOCK_COLUMNS)
+        for (int64_t depth = 0; depth < p->k; depth += TILES_DEPTH)
+            for (int64_t row = 0; row < p->m; row += TILE_ROWS)
+                add_panel(p, row, depth, column);
+}
+
+/* y += sign · A · x, for `columns` columns of A. */
+TILE_INLINED void add_columns(int64_t columns, int64_t m, double sign, View a, View x, double *y)
+{
+    double factors[TILE_COLUMNS];
+    UNROLLED
+    for (int64_t j = 0; j < columns; j++)
+        factors[j] = sign * view_at(x, j, 0);
+    int64_t i = 0;
+    for (; i + TILE_LANES <= m; i += TILE_LANES) {
+        Lanes sums = *(Lanes *)(y + i);
+        UNROLLED
+        for (int64_t j = 0; j < columns; j++)
+            sums = multiply_add(*(const Lanes *)(a.cells + i + j * a.across), factors[j], sums);
+        *(Lanes *)(y + i) = sums;
+    }
+    if (i == m)
+        return;
+    Lanes sums = {0};
+    UNROLLED
+    for (int64_t j = 0; j < columns; j++)
+        sums = multiply_add(load_part(a.cells + i + j * a.across, 0, m - i), factors[j], sums);
+    store_part(y + i, 0, m - i, sums + load_part(y + i, 0, m - i));
+}
+
+/* The same for `rows` rows of an A whose rows are adjacent cells, as those of x are. */
+TILE_INLINED void add_rows(int64_t rows, int64_t k, double sign, View a, const double *x, double *y)
+{
+    int64_t whole = k / TILE_LANES * TILE_LANES;
+    Lanes sums[TILE_COLUMNS];
+    UNROLLED
+    for (int64_t i = 0; i < rows; i++) {
+        sums[i] = (Lanes){0};
+        if (whole < k)
+            sums[i] =
+                load_part(a.cells + whole + i * a.down, 0, k - whole) * load_part(x + whole, 0, k - whole);
+    }
+    for (int64_t l = 0; l < whole; l += TILE_LANES) {
+        UNROLLED
+        for (int64_t i = 0; i < rows; i++)
+            sums[i] += *(const Lanes *)(a.cells + l + i * a.down) * *(const Lanes *)(x + l);
+    }
+    UNROLLED
+    for (int64_t i = 0; i < rows; i++)
+        y[i] += sign * sum_of_lanes(sums[i]);
+}
+
+/* A gradient multiplies by a matrix and then by its transpose. The second pass runs backwards through memory,
+ * so that it starts on what the first has left in the cache, and ends on what the next will want. */
+TILE_TARGET static void vector_product_by_tiles(const Product *p)
+{
+    if (p->a.down == 1) {
+        int64_t j = 0;
+        for (; j + TILE_COLUMNS <= p->k; j += TILE_COLUMNS)
+            add_columns(TILE_COLUMNS, p->m, p->sign, view_from(p->a, 0, j), view_from(p->b, j, 0), p->c);
+        for (; j < p->k; j++)
+            add_columns(1, p->m, p->sign, view_from(p->a, 0, j), view_from(p->b, j, 0), p->c);
+        return;
+    }
+    int64_t i = p->m;
+    for (; i >= TILE_COLUMNS; i -= TILE_COLUMNS)
+        add_rows(TILE_COLUMNS, p->k, p->sign, view_from(p->a, i - TILE_COLUMNS, 0), p->b.cells,
+                 p->c + i - TILE_COLUMNS);
+    while (i-- > 0)
+        add_rows(1, p->k, p->sign, view_from(p->a, i, 0), p->b.cells, p->c + i);
 }
 
 static void product_by_tiles(const Product *p)
 {
-    for (int64_t column = 0; column < p->n; column += BLOCK_COLUMNS)
-        for (int64_t depth = 0; depth < p->k; depth += PANEL_DEPTH)
-            for (int64_t row = 0; row < p->m; row += TILE_ROWS)
-                add_panel(p, row, depth, column);
+    (p->n == 1 && p->b.down == 1 ? vector_product_by_tiles : matrix_product_by_tiles)(p);
+}
+
+/* Forward substitution on a panel in which each unknown is a column and each right side a row. */
+TILE_INLINED void substitute(int64_t vectors, int64_t order, View lower, const double *reciprocals, double *x,
+                             int64_t across)
+{
+    for (int64_t first = 0; first < order; first += TILE_COLUMNS) {
+        int64_t columns = least(TILE_COLUMNS, order - first);
+        Tile known;
+        multiply(vectors, x, across, view_transposed(view_from(lower, first, 0)), first, columns, known);
+        UNROLLED
+        for (int64_t j = 0; j < TILE_COLUMNS; j++) {
+            if (j >= columns)
+                continue;
+            Lanes *unknown = (Lanes *)(x + (first + j) * across);
+            UNROLLED
+            for (int64_t l = 0; l < j; l++) {
+                double factor = view_at(lower, first + j, first + l);
+                UNROLLED
+                for (int64_t v = 0; v < vectors; v++)
+                    known[j][v] = multiply_add(known[l][v], factor, known[j][v]);
+            }
+            double reciprocal = reciprocals[first + j];
+            UNROLLED
+            for (int64_t v = 0; v < vectors; v++)
+                unknown[v] = known[j][v] = (unknown[v] - known[j][v]) * reciprocal;
+        }
+    }
+}
+
+TILE_TARGET static void solve_by_tiles(const System *s)
+{
+    _Alignas(64) double packed[TILE_ROWS * TILES_DEPTH];
+    double reciprocals[TILES_DEPTH];
+    /* An upper triangle is a lower one read backwards. */
+    int64_t start = s->upper ? s->order - 1 : 0, direction = s->upper ? -1 : 1;
+    View lower = view_from(s->triangle, start, start);
+    lower.down *= direction, lower.across *= direction;
+    for (int64_t i = 0; i < s->order; i++)
+        reciprocals[i] = 1 / view_at(lower, i, i);
+    for (int64_t side = 0; side < s->count; side += TILE_ROWS) {
+        int64_t rows = least(TILE_ROWS, s->count - side);
+        double *x = s->x + side * s->across;
+        pack((View){x, s->across, s->down}, rows, s->order, packed);
+        BY_VECTORS(substitute, rows, s->order, lower, reciprocals, packed + start * TILE_ROWS,
+                   direction * TILE_ROWS);
+        unpack(packed, rows, s->order, x, s->across, s->down);
+    }
 }
 
 #endif

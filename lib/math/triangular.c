@@ -6,9 +6,11 @@
 #include "lib/math/matrix.h"
 #include "lib/math/small.h"
 
-enum { FEW = 4 }; /* up to this order, plain loops beat vectors */
-
-typedef double Pair __attribute__((vector_size(2 * sizeof(double))));
+enum {
+    FEW = 4,         /* up to this order, plain loops beat vectors */
+    SOLVE_BLOCK = 8, /* a system is split at multiples of the widest vector */
+    STRIP = 24       /* a whole number of tiles at every width */
+};
 
 /* About half, and a whole number of small blocks. */
 static int64_t first_part(int64_t order)
@@ -16,32 +18,16 @@ static int64_t first_part(int64_t order)
     return (order / 2 + SOLVE_BLOCK - 1) / SOLVE_BLOCK * SOLVE_BLOCK;
 }
 
-/* Substitution on two columns at once. It is inlined so that a constant order unrolls it into registers. */
-static inline __attribute__((always_inline)) void substitute(const System *s, int64_t order)
+static void solve_by_loops(const System *s)
 {
-    /* An upper triangle is a lower one read backwards. */
-    int64_t start = s->upper ? order - 1 : 0, direction = s->upper ? -1 : 1, down = direction * s->down;
-    Pair factors[SOLVE_BLOCK][SOLVE_BLOCK];
-    for (int64_t i = 0; i < order; i++) {
-        for (int64_t l = 0; l <= i; l++) {
-            double cell = view_at(s->triangle, start + direction * i, start + direction * l);
-            double factor = l < i ? cell : 1 / cell;
-            factors[i][l] = (Pair){factor, factor};
-        }
-    }
-    for (int64_t j = 0; j < s->count; j += 2) {
-        double *left = s->x + start * s->down + j * s->across;
-        double *right = j + 1 < s->count ? left + s->across : left;
-        Pair x[SOLVE_BLOCK];
-#pragma GCC unroll 8
-        for (int64_t i = 0; i < order; i++) {
-            Pair rest = {left[i * down], right[i * down]};
-#pragma GCC unroll 8
-            for (int64_t l = 0; l < i; l++)
-                rest -= factors[i][l] * x[l];
-            x[i] = rest * factors[i][i];
-            left[i * down] = x[i][0];
-            right[i * down] = x[i][1];
+    int64_t first = s->upper ? s->order - 1 : 0, step = s->upper ? -1 : 1;
+    for (int64_t j = 0; j < s->count; j++) {
+        double *x = s->x + j * s->across;
+        for (int64_t i = first; i >= 0 && i < s->order; i += step) {
+            double rest = x[i * s->down];
+            for (int64_t k = first; k != i; k += step)
+                rest -= view_at(s->triangle, i, k) * x[k * s->down];
+            x[i * s->down] = rest / view_at(s->triangle, i, i);
         }
     }
 }
@@ -73,15 +59,10 @@ static void eliminate(const System *rest, View coupling, const System *solved)
 
 static void solve(const System *s)
 {
-    if (s->order == SOLVE_BLOCK) {
-        System rest = *s;
-        int64_t done = tiles_available() ? small_solve(s) : 0;
-        rest.count -= done;
-        rest.x += done * s->across;
-        if (rest.count)
-            substitute(&rest, SOLVE_BLOCK);
-    } else if (s->order < SOLVE_BLOCK) {
-        substitute(s, s->order);
+    if (s->order <= TILES_DEPTH && (s->order > FEW || s->count > FEW) && tiles_available()) {
+        tiles_solve(s);
+    } else if (s->order <= SOLVE_BLOCK) {
+        solve_by_loops(s);
     } else {
         int64_t half = first_part(s->order);
         System top = part_of(s, 0, half), bottom = part_of(s, half, s->order - half);
@@ -113,9 +94,14 @@ static void copy_lower_triangle(int64_t order, const double *from, double *to)
 /* The lower triangle of X, where B is square with zeros above its diagonal. */
 static void solve_triangle(const System *s)
 {
-    if (s->order <= SOLVE_BLOCK) {
-        solve(s);
-        clear_upper_triangle(s->order, s->x, s->across);
+    if (s->order <= TILES_DEPTH) {
+        for (int64_t first = 0; first < s->order; first += STRIP) {
+            System strip = part_of(s, first, s->order - first);
+            strip.count = strip.order < STRIP ? strip.order : STRIP;
+            strip.x += first * s->across;
+            solve(&strip);
+            clear_upper_triangle(strip.count, strip.x, s->across);
+        }
         return;
     }
     int64_t half = first_part(s->order), rest = s->order - half;
@@ -140,30 +126,11 @@ static void solve_triangle(const System *s)
     solve_triangle(&corner);
 }
 
-/* For so little work that any set-up would cost more. */
-static void solve_by_loops(int64_t m, int64_t n, bool transposed, const double *l, const double *b, double *x)
-{
-    View triangle = view_of(l, m, transposed);
-    int64_t first = transposed ? m - 1 : 0, step = transposed ? -1 : 1;
-    for (int64_t j = 0; j < n; j++, b += m, x += m) {
-        for (int64_t i = first; i >= 0 && i < m; i += step) {
-            double rest = b[i];
-            for (int64_t k = first; k != i; k += step)
-                rest -= view_at(triangle, i, k) * x[k];
-            x[i] = rest / view_at(triangle, i, i);
-        }
-    }
-}
-
 MATRIX_KERNEL(matrix_solve_lower)
 {
     if (m == 0 || n == 0)
         return;
     bool transposed = flags & MATRIX_TRANSPOSE_A;
-    if (m <= FEW && n <= FEW && !(flags & (MATRIX_LOWER | MATRIX_FROM_RIGHT))) {
-        solve_by_loops(m, n, transposed, a, b, c);
-        return;
-    }
     int64_t blas_from = flags >> MATRIX_BLAS_FROM_SHIFT;
     if (flags & MATRIX_LOWER) {
         copy_lower_triangle(m, b, c);
@@ -254,6 +221,17 @@ static void unfactorise_by_loops(int64_t order, const double *l, double *w, int6
     }
 }
 
+static void transpose(int64_t rows, int64_t columns, const double *from, double *to, int64_t across)
+{
+    if (tiles_available()) {
+        small_transpose(rows, columns, from, across, to, across);
+        return;
+    }
+    for (int64_t i = 0; i < rows; i++)
+        for (int64_t j = 0; j < columns; j++)
+            to[j + i * across] = from[i + j * across];
+}
+
 /* Runs `factorise` backwards. The lower triangle of W holds the factor's adjoint. All of W becomes G + Gᵀ,
  * where G is the adjoint of the triangle that was factorised. */
 static void unfactorise(int64_t order, const double *l, double *w, int64_t across, int64_t blas_from)
@@ -275,9 +253,7 @@ static void unfactorise(int64_t order, const double *l, double *w, int64_t acros
                            .c_across = across,
                            .blas_from = blas_from});
     solve(&(System){half, rest, view_of(l, across, true), true, w + half, across, 1, blas_from});
-    for (int64_t i = half; i < order; i++)
-        for (int64_t j = 0; j < half; j++)
-            w[j + i * across] = w[i + j * across];
+    transpose(rest, half, w + half, w + half * across, across);
     product_add(&(Product){.m = half,
                            .n = half,
                            .k = rest,
@@ -295,9 +271,5 @@ MATRIX_KERNEL(matrix_cholesky_adjoint)
 {
     copy_lower_triangle(m, b, scratch);
     unfactorise(m, a, scratch, m, flags >> MATRIX_BLAS_FROM_SHIFT);
-    for (int64_t j = 0; j < m; j++, c += m, scratch += m) {
-        c[j] += 0.5 * scratch[j];
-        for (int64_t i = j + 1; i < m; i++)
-            c[i] += scratch[i];
-    }
+    matrix_add(m, m, 0, MATRIX_LOWER | MATRIX_HALVE_DIAGONAL, scratch, NULL, c, NULL);
 }

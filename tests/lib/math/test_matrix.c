@@ -8,12 +8,6 @@
 #include "lib/math/product.h"
 #include "tests/support/suite.h"
 
-/* The tiles of AVX-512, made of whatever vectors this machine has. */
-#define TILE_LANES 8
-#define TILE_TARGET
-#define TILE_MULTIPLY_ADD(vector, number, sums) ((vector) * (number) + (sums))
-#include "lib/math/tiles_body.h"
-
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
 
 static const int64_t SIZES[] = {0, 1, 2, 3, 7, 8, 9, 17, 35, 70};
@@ -86,20 +80,22 @@ static void check_product(int64_t m, int64_t n, int64_t k, int64_t flags)
         (flags & MATRIX_B_IS_LOWER && n != k) || flags & (MATRIX_HALVE_DIAGONAL | MATRIX_FROM_RIGHT))
         return;
     double *a = random_cells(m * k), *b = random_cells(k * n), *c = random_cells(m * n);
-    double *wanted = copy_of(c, m * n), *wide = copy_of(c, m * n);
+    double *wanted = copy_of(c, m * n), *narrow = copy_of(c, m * n);
     if (flags & MATRIX_A_IS_LOWER)
         fill_above_diagonal(a, k, 0);
     if (flags & MATRIX_B_IS_LOWER)
         fill_above_diagonal(b, k, 0);
     bool ta = flags & MATRIX_TRANSPOSE_A, tb = flags & MATRIX_TRANSPOSE_B;
-    product_by_tiles(&(Product){m, n, k, flags & MATRIX_NEGATE ? -1 : 1, view_of(a, ta ? k : m, ta),
-                                view_of(b, tb ? n : k, tb), wide, m, fill_of(flags & MATRIX_A_IS_LOWER, ta),
-                                fill_of(flags & MATRIX_B_IS_LOWER, tb), flags & MATRIX_LOWER, 0});
+    /* With AVX-512, large products would not otherwise meet the narrow tiles. */
+    (tiles_available() ? narrow_tiles_product : product_add)(
+        &(Product){m, n, k, flags & MATRIX_NEGATE ? -1 : 1, view_of(a, ta ? k : m, ta),
+                   view_of(b, tb ? n : k, tb), narrow, m, fill_of(flags & MATRIX_A_IS_LOWER, ta),
+                   fill_of(flags & MATRIX_B_IS_LOWER, tb), flags & MATRIX_LOWER, 0});
     matrix_product(m, n, k, flags, a, b, c, NULL);
     define_product(m, n, k, flags, a, b, wanted);
-    if (differences(c, wanted, m * n) || differences(wide, wanted, m * n))
+    if (differences(c, wanted, m * n) || differences(narrow, wanted, m * n))
         ck_abort_msg("product %ld×%ld×%ld, flags %ld", m, k, n, flags);
-    free(a), free(b), free(c), free(wanted), free(wide);
+    free(a), free(b), free(c), free(wanted), free(narrow);
 }
 
 START_TEST(products_with_every_flag)
@@ -122,6 +118,8 @@ START_TEST(products_of_several_blocks)
     check_product(301, 301, 33, MATRIX_LOWER | MATRIX_TRANSPOSE_B);
     check_product(54, 1, 1536, 0);
     check_product(1536, 1, 54, MATRIX_TRANSPOSE_A);
+    check_product(2049, 1, 9, 0);
+    check_product(9, 1, 2049, MATRIX_TRANSPOSE_A);
 }
 END_TEST
 
@@ -160,7 +158,7 @@ static double *random_factor(int64_t m)
     return l;
 }
 
-static const int64_t ORDERS[] = {0, 1, 2, 3, 4, 5, 7, 8, 9, 11, 16, 17, 33, 100, 168};
+static const int64_t ORDERS[] = {0, 1, 2, 3, 4, 5, 7, 8, 9, 11, 16, 17, 33, 100, 201};
 
 START_TEST(cholesky_recovers_a_factor)
 {
@@ -195,6 +193,12 @@ START_TEST(triangular_solves_multiply_back)
             double *b = random_cells(order * count), *x = random_cells(order * count);
             matrix_solve_lower(order, count, 0, transposed, untidy, b, x, NULL);
             ck_assert(multiplies_to(order, count, order, transposed, l, x, b));
+            if (tiles_available() && order && order <= TILES_DEPTH) {
+                memcpy(x, b, (size_t)(order * count) * sizeof *x);
+                narrow_tiles_solve(
+                    &(System){order, count, view_of(untidy, order, transposed), transposed, x, 1, order, 0});
+                ck_assert(multiplies_to(order, count, order, transposed, l, x, b));
+            }
             matrix_solve_lower(count, order, 0, transposed | MATRIX_FROM_RIGHT, untidy, b, x, NULL);
             ck_assert(multiplies_to(count, order, order, transposed ? MATRIX_TRANSPOSE_B : 0, x, l, b));
             free(b), free(x);
