@@ -4,6 +4,11 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
+
+/* Small pages lie anywhere in physical memory, so a block that should just fit in the second cache evicts
+ * itself. A huge page is one run. */
+enum { HUGE_FROM = 1 << 19, HUGE_PAGE = 1 << 21 };
 
 static _Thread_local long allocations;
 static _Thread_local long failing_allocation = -1;
@@ -14,7 +19,7 @@ static bool may_allocate(size_t count, size_t size, size_t *bytes)
         return false;
     if (*bytes == 0)
         *bytes = 1;
-    return *bytes <= PTRDIFF_MAX - MEM_ALIGNMENT;
+    return *bytes <= PTRDIFF_MAX - HUGE_PAGE;
 }
 
 void *mem_alloc(size_t count, size_t size)
@@ -28,8 +33,12 @@ void *mem_aligned_untouched(size_t count, size_t size)
     size_t bytes;
     if (!may_allocate(count, size, &bytes))
         return NULL;
-    bytes = (bytes + MEM_ALIGNMENT - 1) / MEM_ALIGNMENT * MEM_ALIGNMENT;
-    return aligned_alloc(MEM_ALIGNMENT, bytes);
+    size_t alignment = bytes < HUGE_FROM ? MEM_ALIGNMENT : HUGE_PAGE;
+    bytes = (bytes + alignment - 1) / alignment * alignment;
+    void *block = aligned_alloc(alignment, bytes);
+    if (block && alignment == HUGE_PAGE)
+        madvise(block, bytes, MADV_HUGEPAGE); /* only advice, so a refusal does no harm */
+    return block;
 }
 
 void *mem_aligned(size_t count, size_t size)
