@@ -37,7 +37,7 @@ static Need nonzero_need(const Graph *graph, Needs *needs, const Walk *walk, int
 Needs find_needs(const Graph *graph, Arena *arena, const Walk *walk, int root_count)
 {
     Needs needs = {.of_node = ARENA_NEW(arena, Need, walk->count)};
-    Need *nonzero = ARENA_NEW(arena, Need, walk->count);
+    Need *nonzero = needs.to_be_nonzero = ARENA_NEW(arena, Need, walk->count);
     for (int position = 0; position < walk->count; position++) {
         nonzero[position] = nonzero_need(graph, &needs, walk, position, nonzero);
         needs.of_node[position] = ~(Need)0;

@@ -12,7 +12,8 @@ enum { MOST_CONDITIONS = 32 };
 typedef uint64_t Need;
 
 typedef struct {
-    Need *of_node;
+    Need *of_node;                   /* without which its value is not used */
+    Need *to_be_nonzero;             /* without which it is exactly 0 */
     int conditions[MOST_CONDITIONS]; /* their positions */
     int count;
 } Needs;

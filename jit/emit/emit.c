@@ -139,6 +139,8 @@ static void begin_function(Emitter *e)
     add_attribute(e, e->function, LLVMAttributeFunctionIndex, "nounwind", 0);
     for (int i = 1; i <= ARGUMENTS; i++)
         add_attribute(e, e->function, i, "noalias", 0);
+    /* Or spilled vectors would straddle cache lines. */
+    add_attribute(e, e->function, LLVMAttributeFunctionIndex, "alignstack", e->target->width == 8 ? 64 : 32);
     /* LLVM only uses the gather instruction when it tunes for a processor where it thinks that fast. */
     add_text_attribute(e, "tune-cpu",
                        e->target->tuning.gathers && e->target->level == LEVEL_AVX2 ? "skylake"

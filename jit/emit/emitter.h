@@ -133,6 +133,8 @@ Llvm emit_primitive(Emitter *e, Ref ref, const Llvm arguments[3], bool is_hot);
 
 /* The same, but it may give 0 in the lanes where `needed` is false. NULL means all. */
 Llvm emit_where(Emitter *e, Llvm needed, Ref ref, const Llvm arguments[3], bool is_hot);
+Llvm emit_times_without_waiting(Emitter *e, Llvm a, Llvm b); /* IR_TIMES, on scalars */
+bool is_decay(const Graph *graph, Ref ref);
 Llvm call_library(Emitter *e, IrOp op, const Llvm *arguments);
 Llvm inline_exp(Emitter *e, Llvm x, bool is_never_positive);
 Llvm inline_log(Emitter *e, Llvm x, bool adds_one);
@@ -141,10 +143,11 @@ Llvm inline_log1p_of_fraction(Emitter *e, Llvm x); /* for x from 0 to 1 */
 /* ---- log_sum.c: a sum of logarithms as a running product ---- */
 
 typedef struct {
-    Llvm product, sum; /* slots */
+    Llvm product, sum;    /* slots */
+    int64_t most_factors; /* for each lane */
 } LogSum;
 
-LogSum log_sum_begin(Emitter *e, int width);
+LogSum log_sum_begin(Emitter *e, int width, int64_t most_factors);
 void log_sum_add(Emitter *e, LogSum logs, Ref node, Llvm factor);
 Llvm log_sum_total(Emitter *e, LogSum logs); /* for each lane */
 

@@ -4,10 +4,12 @@
 #include "jit/emit/emitter.h"
 
 #define LARGEST_PRODUCT 0x1p960
+enum { MOST_DOUBLINGS = 960 };
 
-LogSum log_sum_begin(Emitter *e, int width)
+LogSum log_sum_begin(Emitter *e, int width, int64_t most_factors)
 {
-    LogSum logs = {new_slot(e, lanes_of(e->real, width)), new_slot(e, lanes_of(e->real, width))};
+    LogSum logs = {new_slot(e, lanes_of(e->real, width)), new_slot(e, lanes_of(e->real, width)),
+                   most_factors};
     LLVMBuildStore(e->builder, real_constant(e, 1, width), logs.product);
     LLVMBuildStore(e->builder, real_constant(e, 0, width), logs.sum);
     return logs;
@@ -34,8 +36,12 @@ void log_sum_add(Emitter *e, LogSum logs, Ref node, Llvm factor)
     int width = width_of(factor);
     Llvm before = read_slot(e, logs.product), product = LLVMBuildFMul(builder, before, factor, "");
     LLVMBuildStore(builder, product, logs.product);
+    const Graph *graph = &e->program->graph;
+    bool grows = is_at_least_one(graph, node);
+    if (grows && is_decay(graph, ir_node(graph, node).args[0]) && logs.most_factors <= MOST_DOUBLINGS)
+        return;
     Llvm is_out = LLVMBuildFCmp(builder, LLVMRealUGT, product, real_constant(e, LARGEST_PRODUCT, width), "");
-    if (!is_at_least_one(&e->program->graph, node))
+    if (!grows)
         is_out = LLVMBuildOr(
             builder, is_out,
             LLVMBuildFCmp(builder, LLVMRealOLT, product, real_constant(e, 1 / LARGEST_PRODUCT, width), ""),

@@ -2,7 +2,7 @@
  * segment, likewise; or for each vector of rows. Sums stay in vector registers until their cell changes. */
 #include <math.h>
 
-#include "dsl/plan/needs.h"
+#include "dsl/plan/blocks.h"
 #include "jit/emit/emitter.h"
 
 typedef enum { ONCE, EACH_SEGMENT, EACH_ROW } Frequency;
@@ -12,8 +12,7 @@ enum {
     CHEAP_BODY = 24,      /* a body that costs less is always copied for the last rows */
     HEAVY_BODY = 120,     /* one that costs more is never unrolled */
     FEWEST_LONG_VECTORS = 32,
-    SKIPPED_BY_SEGMENT = 20, /* the least cost worth a branch that is predicted */
-    SKIPPED_BY_ROW = 50      /* and one that may not be */
+    FEWEST_UNROLLED_ROWS = 512
 };
 
 typedef struct {
@@ -43,10 +42,12 @@ struct MapCode {
     Loops loops;
     Walk walk;
     Needs needs;
+    Blocks blocks;
     NodeCode *nodes;
     WriteCode *writes;
     LIST(Track) tracks;
     int width, cost; /* of the rows' work */
+    int carries;
     bool is_hot;
 };
 
@@ -86,6 +87,14 @@ static void classify_nodes(Emitter *e, MapCode *code)
     }
 }
 
+static void order_nodes(Emitter *e, MapCode *code)
+{
+    bool *by_row = ARENA_NEW(&e->program->scratch, bool, code->walk.count);
+    for (int position = 0; position < code->walk.count; position++)
+        by_row[position] = code->nodes[position].frequency == EACH_ROW;
+    code->blocks = plan_blocks(&e->program->graph, &e->program->scratch, &code->walk, &code->needs, by_row);
+}
+
 /* A vector twice as wide is two of the machine's: a loop unrolled, with sums of its own for each half. */
 static int choose_width(const Emitter *e, const MapCode *code)
 {
@@ -100,7 +109,9 @@ static int choose_width(const Emitter *e, const MapCode *code)
                               ? e->target->tuning.unrolling
                               : UNROLL_NEVER;
     int32_t vectors = code->loops.length / width;
-    bool pays = code->cost < HEAVY_BODY && vectors >= (code->cost < CHEAP_BODY ? 1 : 4) * FEWEST_LONG_VECTORS;
+    bool pays = code->cost < CHEAP_BODY
+                    ? vectors >= FEWEST_LONG_VECTORS
+                    : code->cost < HEAVY_BODY && code->loops.length >= FEWEST_UNROLLED_ROWS;
     return (unrolling == UNROLL_BY_RULE && pays) || (unrolling == UNROLL_ALWAYS && vectors >= 4) ? 2 * width
                                                                                                  : width;
 }
@@ -120,7 +131,7 @@ static void plan_sums(Emitter *e, MapCode *code)
         bool is_needed_soon = code->map->scan && e->scan_readers[write->to.buffer];
         own->is_written = motion == MOTION_NONE && !is_needed_soon ? ONCE : EACH_SEGMENT;
         if (write->kind == WRITE_ADD_LOG) {
-            own->logs = log_sum_begin(e, code->width);
+            own->logs = log_sum_begin(e, code->width, code->map->rows / code->width + code->loops.segments);
             continue;
         }
         if (motion > MOTION_STILL || code->map->rows == 1 ||
@@ -132,17 +143,21 @@ static void plan_sums(Emitter *e, MapCode *code)
     }
 }
 
-/* Whether each step loads the cell that the write was the last to touch, in the step before. */
-static bool reads_last_write(const Emitter *e, const MapCode *code, Access load, const Write *write)
+/* Whether each step loads the cell that the write, and no other, has touched in the step before. */
+static bool reads_last_write(const Emitter *e, const Operation *map, Access load, const Write *write)
 {
     const Program *program = e->program;
-    Pattern pattern = program->patterns.items[load.index.pattern];
-    int32_t stride = program->scans.items[code->map->scan].backwards ? -pattern.stride : pattern.stride;
-    FOR_EACH (other, code->map->writes)
-        if (other->to.buffer == load.buffer && other->to.index.pattern != load.index.pattern)
-            return false;
-    return write->to.buffer == load.buffer && stride && write->to.index.base == load.index.base + stride &&
-           e->scan_writers[load.buffer] == 1;
+    if (write->to.buffer != load.buffer || e->scan_writers[load.buffer] != 1 || map->rows == 1)
+        return false;
+    int32_t backwards = program->scans.items[map->scan].backwards;
+    for (int32_t row = 1; row < map->rows; row++) {
+        int32_t cell = index_at(program, load.index, row - backwards);
+        FOR_EACH (other, map->writes)
+            if (other->to.buffer == load.buffer &&
+                (index_at(program, other->to.index, row - !backwards) == cell) != (other == write))
+                return false;
+    }
+    return true;
 }
 
 /* Through memory, each step of a recurrence would wait several cycles more. */
@@ -153,13 +168,14 @@ static void plan_carries(Emitter *e, MapCode *code)
         Node node = ir_node(&e->program->graph, code->walk.nodes[position].ref);
         for (int i = 0; node.op == IR_LOAD && i < map->writes.count; i++) {
             Access load = load_access(&node);
-            if (!reads_last_write(e, code, load, &map->writes.items[i]))
+            if (code->writes[i].carried || !reads_last_write(e, map, load, &map->writes.items[i]))
                 continue;
             int32_t first_row = e->program->scans.items[map->scan].backwards ? map->rows - 1 : 0;
             Llvm first =
                 load_real(e, buffer_address(e, load.buffer, index_at(e->program, load.index, first_row)));
             code->nodes[position].carried = code->writes[i].carried = new_slot(e, e->real);
             LLVMBuildStore(e->builder, first, code->writes[i].carried);
+            code->carries++;
         }
     }
 }
@@ -187,6 +203,8 @@ static void compute_scalars(Emitter *e, MapCode *code, Frequency frequency)
             own->scalar = read_slot(e, own->carried);
         else if (node.op == IR_LOAD)
             own->scalar = load_real(e, segment_address(e, code, load_access(&node), own->track));
+        else if (node.op == IR_TIMES && code->carries == 1 && code->nodes[at->args[0]].carried)
+            own->scalar = emit_times_without_waiting(e, arguments[0], as_real(e, arguments[1]));
         else
             own->scalar = at->arity ? emit_primitive(e, at->ref, arguments, frequency != ONCE && code->is_hot)
                                     : real_constant(e, node.value, 1);
@@ -225,6 +243,7 @@ MapCode *map_begin(Emitter *e, const Operation *map, const Loops *loops)
     code->writes = ARENA_NEW(scratch, WriteCode, map->writes.count);
     code->needs = find_needs(&e->program->graph, scratch, &code->walk, map->writes.count);
     classify_nodes(e, code);
+    order_nodes(e, code);
     for (int i = 0; i < map->writes.count; i++)
         code->writes[i].track = track_for(e, code, map->writes.items[i].to.index.pattern);
     code->width = choose_width(e, code);
@@ -291,23 +310,57 @@ static void write_rows(Emitter *e, const MapCode *code, int index, Batch batch)
         LLVMBuildStore(e->builder, value, own->carried);
 }
 
-/* Where a costly node is needed: in every lane or none, or lane by lane. NULL if it is not worth asking. */
-static Llvm where_needed(Emitter *e, const MapCode *code, int position)
+/* Where conditions are all met: in every lane or none, or lane by lane. NULL if there are none. */
+static Llvm where_met(Emitter *e, const MapCode *code, Need need, Lanes lanes)
 {
-    int cost = ir_ops[ir_node(&e->program->graph, code->walk.nodes[position].ref).op].cost;
     Llvm all[2] = {NULL, NULL}; /* the conditions on scalars, and those on rows */
-    for (int bit = 0; cost >= SKIPPED_BY_SEGMENT && bit < 2 * code->needs.count; bit++) {
+    for (int bit = 0; bit < 2 * code->needs.count; bit++) {
         const NodeCode *condition = &code->nodes[code->needs.conditions[bit / 2]];
         bool by_row = condition->frequency == EACH_ROW;
-        if (!(code->needs.of_node[position] >> bit & 1) || (by_row && cost < SKIPPED_BY_ROW))
+        if (!(need >> bit & 1))
             continue;
         Llvm holds = as_boolean(e, by_row ? condition->vector : condition->scalar);
         holds = bit % 2 ? LLVMBuildNot(e->builder, holds, "") : holds;
         all[by_row] = all[by_row] ? LLVMBuildAnd(e->builder, all[by_row], holds, "") : holds;
     }
+    if (all[1] && (lanes.mask || lanes.count < lanes.width))
+        all[1] = as_boolean(e, only_rows(e, lanes, as_real(e, all[1]), 0));
     if (all[0] && all[1])
         return LLVMBuildAnd(e->builder, splat(e, all[0], code->width), all[1], "");
     return all[0] ? all[0] : all[1];
+}
+
+static void emit_node(Emitter *e, MapCode *code, int position, Batch batch)
+{
+    const WalkNode *at = &code->walk.nodes[position];
+    Node node = ir_node(&e->program->graph, at->ref);
+    NodeCode *own = &code->nodes[position];
+    Llvm arguments[3] = {0};
+    for (int i = 0; i < at->arity; i++)
+        arguments[i] = code->nodes[at->args[i]].vector;
+    Need need = ir_ops[node.op].cost >= COSTLY_NODE ? code->needs.of_node[position] : 0;
+    own->vector = at->arity
+                      ? emit_where(e, where_met(e, code, need, batch.lanes), at->ref, arguments, code->is_hot)
+                      : load_rows(e, code, node, own->track, batch);
+}
+
+static void emit_block(Emitter *e, MapCode *code, const Block *block, Batch batch)
+{
+    Llvm condition = where_met(e, code, block->need, batch.lanes);
+    LLVMBasicBlockRef before = LLVMGetInsertBlock(e->builder);
+    LLVMBasicBlockRef after = condition ? guard_begin(e, any_lane(e, condition)) : NULL;
+    FOR_EACH (position, block->positions)
+        emit_node(e, code, *position, batch);
+    if (!after)
+        return;
+    LLVMBasicBlockRef sources[] = {before, LLVMGetInsertBlock(e->builder)};
+    guard_end(e, after);
+    FOR_EACH (position, block->positions) {
+        Llvm *vector = &code->nodes[*position].vector,
+             values[] = {LLVMConstNull(LLVMTypeOf(*vector)), *vector};
+        *vector = LLVMBuildPhi(e->builder, LLVMTypeOf(*vector), "");
+        LLVMAddIncoming(*vector, values, sources, 2);
+    }
 }
 
 static void emit_batch(Emitter *e, MapCode *code, Lanes lanes, Llvm first_row, Llvm done)
@@ -317,18 +370,8 @@ static void emit_batch(Emitter *e, MapCode *code, Lanes lanes, Llvm first_row, L
         for (int lane = 0; track->course.motion == MOTION_SCATTERED && lane < lanes.count; lane++)
             track->offsets[lane] = listed_offsets(e, track->pattern, code->map->rows,
                                                   index_sum(e, batch.row, int_constant(e, lane, 1)), 1);
-    for (int position = 0; position < code->walk.count; position++) {
-        const WalkNode *at = &code->walk.nodes[position];
-        NodeCode *own = &code->nodes[position];
-        if (own->frequency != EACH_ROW)
-            continue;
-        Llvm arguments[3] = {0};
-        for (int i = 0; i < at->arity; i++)
-            arguments[i] = code->nodes[at->args[i]].vector;
-        own->vector = at->arity
-                          ? emit_where(e, where_needed(e, code, position), at->ref, arguments, code->is_hot)
-                          : load_rows(e, code, ir_node(&e->program->graph, at->ref), own->track, batch);
-    }
+    FOR_EACH (block, code->blocks)
+        emit_block(e, code, block, batch);
     for (int i = 0; i < code->map->writes.count; i++)
         write_rows(e, code, i, batch);
     /* These branch, so they come last: products are only fused with sums in the same block. */
@@ -359,7 +402,7 @@ static void emit_masked_loop(Emitter *e, MapCode *code, Llvm first_row, Llvm len
 static void emit_rows(Emitter *e, MapCode *code, Llvm first_row, Llvm length)
 {
     int width = code->width, whole = code->loops.length / width, rest = code->loops.length % width;
-    bool copies = code->cost < CHEAP_BODY || whole >= FEWEST_LONG_VECTORS;
+    bool copies = code->cost < CHEAP_BODY || (whole >= FEWEST_LONG_VECTORS && code->cost < 2 * HEAVY_BODY);
     if (!code->loops.length || (whole && rest && !copies)) {
         emit_masked_loop(e, code, first_row, length);
         return;

@@ -24,6 +24,10 @@ static const double exp_series[] = {1,
                                     2.7620201591031547e-07,
                                     2.5100472505694996e-08};
 
+/* (exp(r) - 1) / r for |r| ≤ log(2) / 32 */
+static const double short_expm1_series[] = {1.0000000000000007,  0.5000000000000001,   0.16666666664208724,
+                                            0.04166666666359425, 0.008333473002881155, 0.001388906347556763};
+
 /* log((1 + s) / (1 - s)) / s as a series in s², for ratios up to √2, and up to 2 */
 static const double narrow_log_series[] = {2,
                                            0.666666666666667,
@@ -99,15 +103,48 @@ static Llvm polynomial(Emitter *e, Llvm x, const double *coefficients, int count
     return multiply_add(e, terms[0], x, like(e, x, coefficients[0]));
 }
 
+/* AVX-512 holds a table of 16 in two registers and scales by a power of 2 in one step, so that
+ * exp(x) = 2^(k/16) exp(r) needs only a short series. */
+static Llvm exp_by_table(Emitter *e, Llvm x)
+{
+    enum { LANES = 8, CURRENT_ROUNDING = 4 };
+    int width = width_of(x);
+    double shifter = 0x1.8p48;
+    Llvm shifted = multiply_add(e, x, like(e, x, M_LOG2E), like(e, x, shifter)),
+         k = plus(e, shifted, -shifter);
+    Llvm r = multiply_add(e, k, like(e, x, -LN2_LOW), multiply_add(e, k, like(e, x, -LN2_HIGH), x));
+    Llvm cells[2 * LANES], parts[MAX_LANES / LANES];
+    for (int i = 0; i < 2 * LANES; i++)
+        cells[i] = real_constant(e, (double)exp2l((long double)i / (2 * LANES)), 1);
+    for (int i = 0; i < width / LANES; i++) {
+        Llvm arguments[] = {LLVMConstVector(cells, LANES),
+                            bits_of(e, some_lanes(e, shifted, i * LANES, LANES)),
+                            LLVMConstVector(cells + LANES, LANES)};
+        parts[i] = call_overloaded(e, "llvm.x86.avx512.vpermi2var.pd.512", NULL, 0, arguments, 3);
+    }
+    Llvm power = joined_lanes(e, parts, width / LANES);
+    Llvm result = multiply_add(e, times(e, power, r), polynomial(e, r, SERIES(short_expm1_series)), power);
+    for (int i = 0; i < width / LANES; i++) {
+        Llvm arguments[] = {some_lanes(e, result, i * LANES, LANES), some_lanes(e, k, i * LANES, LANES),
+                            real_constant(e, 0, LANES), LLVMConstAllOnes(LLVMInt8TypeInContext(e->context)),
+                            LLVMConstInt(e->int32, CURRENT_ROUNDING, false)};
+        parts[i] = call_overloaded(e, "llvm.x86.avx512.mask.scalef.pd.512", NULL, 0, arguments, 5);
+    }
+    return joined_lanes(e, parts, width / LANES);
+}
+
 /* exp(x) = 2ᵏ exp(r). Adding 1.5 · 2⁵² rounds k to a whole number and leaves it, with the exponent's bias,
  * in the low bits. In general 2ᵏ is applied in two halves, so that overflow and underflow round rightly.
  * Where the result is only a small part of a sum, one step will do, and it then flushes to 0 below 1e-308. */
 Llvm inline_exp(Emitter *e, Llvm x, bool is_never_positive)
 {
-    double lowest = is_never_positive ? -EXPONENT_BIAS * M_LN2 : -746;
+    bool has_table = e->target->level == LEVEL_AVX512 && e->target->width == 8 && width_of(x) >= 8;
+    double lowest = is_never_positive && !has_table ? -EXPONENT_BIAS * M_LN2 : -746;
     double shifter = 0x1.8p52 + (is_never_positive ? 1 : 2) * EXPONENT_BIAS;
     x = where(e, x, LLVMRealOLT, lowest, like(e, x, lowest), x);
     x = is_never_positive ? x : where(e, x, LLVMRealOGT, 710, like(e, x, 710), x);
+    if (has_table)
+        return exp_by_table(e, x);
     Llvm shifted = multiply_add(e, x, like(e, x, M_LOG2E), like(e, x, shifter)),
          k = plus(e, shifted, -shifter);
     Llvm r = multiply_add(e, k, like(e, x, -LN2_LOW), multiply_add(e, k, like(e, x, -LN2_HIGH), x));

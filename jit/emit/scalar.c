@@ -103,23 +103,23 @@ static Llvm call_special(Emitter *e, int64_t tag, const Llvm *arguments)
     return call_in_parts(e, name, 1, arguments, 3, LLVMConstInt(e->int32, special_order_of(tag), false));
 }
 
-/* -|x|, as passes/expand.c makes it. */
-static bool is_never_positive(const Graph *graph, Ref x)
+/* exp(-|x|), as passes/expand.c makes it. */
+bool is_decay(const Graph *graph, Ref ref)
 {
-    return ir_match(graph, x, IR_NEG) && ir_match(graph, ir_match(graph, x, IR_NEG), IR_ABS);
+    Ref exponent = ir_match(graph, ref, IR_EXP), size = exponent ? ir_match(graph, exponent, IR_NEG) : 0;
+    return size && ir_match(graph, size, IR_ABS);
 }
 
-static Llvm emit_function(Emitter *e, Node node, const Llvm *x, bool is_hot)
+static Llvm emit_function(Emitter *e, Ref ref, const Llvm *x, bool is_hot)
 {
     const Graph *graph = &e->program->graph;
-    Ref exponent = ir_match(graph, node.args[0], IR_EXP);
+    Node node = ir_node(graph, ref);
     /* Without FMA the polynomials lose their last bits, and their speed. */
     switch (is_hot && e->target->level >= LEVEL_AVX2 ? node.op : IR_OP_COUNT) {
-    case IR_EXP: return inline_exp(e, x[0], is_never_positive(graph, node.args[0]));
+    case IR_EXP: return inline_exp(e, x[0], is_decay(graph, ref));
     case IR_LOG: return inline_log(e, x[0], false);
     case IR_LOG1P:
-        return exponent && is_never_positive(graph, exponent) ? inline_log1p_of_fraction(e, x[0])
-                                                              : inline_log(e, x[0], true);
+        return is_decay(graph, node.args[0]) ? inline_log1p_of_fraction(e, x[0]) : inline_log(e, x[0], true);
     default: return node.op == IR_SPECIAL ? call_special(e, node.tag, x) : call_library(e, node.op, x);
     }
 }
@@ -159,33 +159,62 @@ Llvm emit_primitive(Emitter *e, Ref ref, const Llvm arguments[3], bool is_hot)
     case IR_OR: return LLVMBuildOr(builder, a, b, "");
     case IR_NOT: return LLVMBuildNot(builder, a, "");
     case IR_SELECT: return LLVMBuildSelect(builder, a, b, x[2], "");
-    default: return emit_function(e, node, x, is_hot);
+    default: return emit_function(e, ref, x, is_hot);
     }
 }
 
-static Llvm emit_guarded(Emitter *e, Llvm condition, Ref ref, const Llvm arguments[3], bool is_hot)
+/* The test is of `b`, and is a branch, so a recurrence in `a` waits only for the product. */
+Llvm emit_times_without_waiting(Emitter *e, Llvm a, Llvm b)
 {
-    int width = width_of(arguments[0]);
-    Llvm result = new_slot(e, lanes_of(e->real, width));
-    LLVMBuildStore(e->builder, real_constant(e, 0, width), result);
-    LLVMBasicBlockRef after = guard_begin(e, any_lane(e, condition));
-    LLVMBuildStore(e->builder, emit_primitive(e, ref, arguments, is_hot), result);
+    Llvm zero = real_constant(e, 0, 1), factor = new_slot(e, e->real);
+    LLVMBuildStore(e->builder, b, factor);
+    Llvm nan_unless_finite = LLVMBuildFSub(e->builder, b, b, "");
+    LLVMBasicBlockRef after =
+        rare_guard_begin(e, LLVMBuildFCmp(e->builder, LLVMRealUNO, nan_unless_finite, zero, ""));
+    LLVMBuildStore(e->builder, LLVMBuildSelect(e->builder, as_boolean(e, a), b, zero, ""), factor);
     guard_end(e, after);
-    return read_slot(e, result);
+    return LLVMBuildFMul(e->builder, a, read_slot(e, factor), "");
+}
+
+static Llvm slot_holding(Emitter *e, Llvm value)
+{
+    Llvm slot = new_slot(e, LLVMTypeOf(value));
+    LLVMBuildStore(e->builder, value, slot);
+    return slot;
+}
+
+/* A special function is called for each lane, so each can be skipped. A loop keeps the code small. */
+static void call_for_needed_lanes(Emitter *e, Llvm needed, int64_t tag, const Llvm arguments[3], Llvm results)
+{
+    Llvm flags = slot_holding(e, as_real(e, needed)), slots[3], own[3];
+    for (int i = 0; i < 3; i++)
+        slots[i] = slot_holding(e, as_real(e, arguments[i]));
+    CountedLoop loop = loop_begin(e, int_constant(e, 0, 1), "lanes");
+    LLVMBasicBlockRef after =
+        guard_begin(e, as_boolean(e, load_real(e, cell_address(e, flags, loop.counter))));
+    for (int i = 0; i < 3; i++)
+        own[i] = load_real(e, cell_address(e, slots[i], loop.counter));
+    write_cell(e, WRITE_STORE, cell_address(e, results, loop.counter), call_special(e, tag, own));
+    guard_end(e, after);
+    loop_end(e, loop, 1, int_constant(e, width_of(needed), 1));
 }
 
 Llvm emit_where(Emitter *e, Llvm needed, Ref ref, const Llvm arguments[3], bool is_hot)
 {
     if (!needed)
         return emit_primitive(e, ref, arguments, is_hot);
-    if (ir_node(&e->program->graph, ref).op != IR_SPECIAL || width_of(needed) == 1)
-        return emit_guarded(e, needed, ref, arguments, is_hot);
-    /* A special function is called for each lane, so each can be skipped. */
-    Llvm results[MAX_LANES];
-    for (int lane = 0; lane < width_of(needed); lane++) {
-        Llvm own[] = {lane_of(e, arguments[0], lane), lane_of(e, arguments[1], lane),
-                      lane_of(e, arguments[2], lane)};
-        results[lane] = emit_guarded(e, lane_of(e, needed, lane), ref, own, is_hot);
+    Node node = ir_node(&e->program->graph, ref);
+    Llvm zeros = real_constant(e, 0, width_of(arguments[0])), result = slot_holding(e, zeros);
+    /* Beside such a call a few spills are nothing, so the registers should suit the path that skips it. */
+    bool is_costly = ir_ops[node.op].cost >= ir_ops[IR_POW].cost;
+    LLVMBasicBlockRef after = (is_costly ? rare_guard_begin : guard_begin)(e, any_lane(e, needed));
+    if (node.op == IR_SPECIAL && width_of(needed) > 1) {
+        Llvm lanes = slot_holding(e, zeros);
+        call_for_needed_lanes(e, needed, node.tag, arguments, lanes);
+        LLVMBuildStore(e->builder, read_slot(e, lanes), result);
+    } else {
+        LLVMBuildStore(e->builder, emit_primitive(e, ref, arguments, is_hot), result);
     }
-    return joined_lanes(e, results, width_of(needed));
+    guard_end(e, after);
+    return read_slot(e, result);
 }
