@@ -37,6 +37,21 @@ static Ref as_column(Program *program, Ref ref, int32_t rows)
     return column_from(program, compute_data(program, ref, rows), rows);
 }
 
+/* Derivatives divide constants by what the value divides by, so one reciprocal can serve them all. */
+static bool shares_reciprocal(const Graph *graph, const Walk *walk, int divisor)
+{
+    int divisions = 0;
+    bool has_reciprocal = false;
+    for (int position = divisor + 1; graph->is_expanded && position < walk->count; position++) {
+        Node node = ir_node(graph, walk->nodes[position].ref);
+        if (node.op == IR_DIV && walk->nodes[position].args[1] == divisor) {
+            divisions++;
+            has_reciprocal |= ir_is_constant(graph, node.args[0]);
+        }
+    }
+    return has_reciprocal && divisions > 1;
+}
+
 static Ref fold_node(Program *program, const Operation *map, const Walk *walk, int position, Ref *remade)
 {
     Graph *graph = &program->graph;
@@ -48,7 +63,8 @@ static Ref fold_node(Program *program, const Operation *map, const Walk *walk, i
         return walk_remake(graph, walk, position, remade);
 
     Ref divisor = remade[at->args[1]];
-    if (ir_axes(graph, divisor) && !ir_has(graph, divisor, NODE_DATA))
+    if (ir_axes(graph, divisor) && !ir_has(graph, divisor, NODE_DATA) &&
+        (map->scan || !shares_reciprocal(graph, walk, at->args[1])))
         return walk_remake(graph, walk, position, remade);
     Ref factor = as_column(program, ir_reciprocal(graph, divisor), map->rows);
     bool overflows = ir_has(graph, factor, NODE_DATA) && !ir_has(graph, factor, NODE_FINITE);

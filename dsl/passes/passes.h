@@ -29,6 +29,9 @@ void pass_merge(Program *program);
 void pass_hoist(Program *program);
 void pass_hoist_from_scans(Program *program);
 
+/* Lets a scan carry the inverse of the function that it stores, if that is all that it reads. */
+void pass_carry(Program *program);
+
 /* Moves out of scans the writes that no later step reads. */
 void pass_thin(Program *program);
 
@@ -46,6 +49,12 @@ void pass_tangent(Program *program);
 
 /* Writes logistic, log1pexp and their like in terms of exp and log, which value and derivative then share. */
 void pass_expand(Program *program);
+
+/* Writes special functions and powers in long maps as formulas. No derivative may follow it. */
+void pass_formulas(Program *program);
+
+/* Writes out the few cheap rows of each step of a scan as one. */
+void pass_unroll(Program *program);
 
 /* Turns a sum of logarithms in the target into the logarithm of a product. No derivative may follow it. */
 void pass_log_product(Program *program);

@@ -52,6 +52,7 @@ void pipeline_simplify(Program *program, PassSettings settings)
     optimise(program, settings, pass_scatter, OPTIMISE_COMPRESS);
     run(program, settings, pass_prune, "prune");
     optimise(program, settings, pass_merge, OPTIMISE_MERGE);
+    optimise(program, settings, pass_carry, OPTIMISE_CARRY);
     optimise(program, settings, pass_thin, OPTIMISE_THIN);
     optimise(program, settings, pass_hoist, OPTIMISE_HOIST);
     optimise(program, settings, pass_sort, OPTIMISE_SORT);
@@ -68,10 +69,12 @@ void pipeline_differentiate(Program *program, PassSettings settings, int order)
     optimise(program, settings, pass_thin, OPTIMISE_THIN);
     optimise(program, settings, pass_hoist_from_scans, OPTIMISE_HOIST);
     run(program, settings, pass_expand, "expand");
+    optimise(program, settings, pass_formulas, OPTIMISE_FORMULAS);
     optimise(program, settings, pass_fold, OPTIMISE_FOLD);
     optimise(program, settings, pass_fuse, OPTIMISE_FUSE);
     optimise(program, settings, pass_log_product, OPTIMISE_LOG_PRODUCT);
     optimise(program, settings, pass_reuse, OPTIMISE_REUSE);
     run(program, settings, pass_prune, "prune");
+    optimise(program, settings, pass_unroll, OPTIMISE_UNROLL);
     optimise(program, settings, pass_first_write, OPTIMISE_FIRST_WRITE);
 }

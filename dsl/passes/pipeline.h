@@ -12,10 +12,13 @@
     X(PRODUCT, "product")         \
     X(COMPRESS, "compress")       \
     X(MERGE, "merge")             \
+    X(CARRY, "carry")             \
     X(THIN, "thin")               \
     X(HOIST, "hoist")             \
     X(FUSE, "fuse")               \
     X(SORT, "sort")               \
+    X(FORMULAS, "formulas")       \
+    X(UNROLL, "unroll")           \
     X(LOG_PRODUCT, "log-product") \
     X(REUSE, "reuse")             \
     X(FIRST_WRITE, "first-write")

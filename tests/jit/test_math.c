@@ -1,4 +1,4 @@
-/* The exp and log that are written in line, and the sum of logarithms, against the C library's. */
+/* The functions that are written in line, and the sum of logarithms, against the C library's. */
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
@@ -82,6 +82,55 @@ START_TEST(exp_underflows_gradually)
 }
 END_TEST
 
+/* Those that become formulas in a long loop, against the calls that they replace. */
+static const struct {
+    const char *call;
+    double lowest, highest; /* of the arguments' logarithms */
+} formulas[] = {
+    {"loggamma(a)", -300, 300},
+    {"loggamma(a)", -2, 3},
+    {"loggamma(-a)", -2, 3},
+    {"logbeta(a, b)", -5, 5},
+    {"logbeta(a, b)", -250, 250},
+    {"logpdf(NegativeBinomial2(3, a), ceil(b)) - 50a", -2, 5} /* the last term keeps the slope from 0 */,
+    {"log(normcdf(a - b))", -3, 4},
+    {"log(normcdf(a - b))", -3, 2},
+    {"(a - 0.1)^b", -3, 4}};
+
+static void assert_same_digits(double found, double wanted, const char *what, double a, double b)
+{
+    bool agrees =
+        found == wanted || fabs(found - wanted) <= 2e-12 * fabs(wanted) || (isnan(found) && isnan(wanted));
+    ck_assert_msg(agrees, "%s at %.17g, %.17g is %.17g, not %.17g", what, a, b, found, wanted);
+}
+
+START_TEST(formulas_keep_their_digits)
+{
+    Text text = {0};
+    text_format(&text,
+                "f(a, b) = %s\nw::RealVector{%d}; x::RealMatrix{%d, 2}; target += w .* f.(x[:, 1], x[:, 2])",
+                formulas[_i].call, POINTS, POINTS);
+    Compiled compiled = compile(text.bytes, NULL);
+    double *u = some_point(compiled.dimension), *found = some_point(compiled.dimension),
+           *wanted = some_point(compiled.dimension);
+    for (int i = 0; i < 2 * POINTS; i++)
+        u[POINTS + i] = exp(formulas[_i].lowest +
+                            (formulas[_i].highest - formulas[_i].lowest) * fmod(M_SQRT2 * i * i, 1));
+    density_at(compiled, u, found);
+    Compiled calls = compile_variant(text.bytes, NULL, (Variant){.disabled = 1U << OPTIMISE_FORMULAS});
+    density_at(calls, u, wanted);
+    compiled_free(calls);
+    for (int i = 0; i < 3 * POINTS; i++)
+        assert_same_digits(found[i], wanted[i], formulas[_i].call, u[POINTS + i % POINTS],
+                           u[2 * POINTS + i % POINTS]);
+    free(u);
+    free(found);
+    free(wanted);
+    compiled_free(compiled);
+    text_discard(&text);
+}
+END_TEST
+
 static const struct {
     double most, first, second, wanted; /* NaN for the sum of the logarithms */
 } products[] = {{3, 2, 0.5, NAN},         {1e300, 1e308, 1, NAN},      {1e-300, 5e-324, 1, NAN},
@@ -111,6 +160,7 @@ Suite *test_suite(void)
     TCase *tests = tcase_create("inline mathematics");
     tcase_add_loop_test(tests, within_a_few_ulp, 0, sizeof functions / sizeof *functions);
     tcase_add_loop_test(tests, at_the_edges, 0, sizeof functions / sizeof *functions);
+    tcase_add_loop_test(tests, formulas_keep_their_digits, 0, sizeof formulas / sizeof *formulas);
     tcase_add_test(tests, exp_underflows_gradually);
     tcase_add_loop_test(tests, a_sum_of_logs_survives_any_factors, 0, sizeof products / sizeof *products);
     suite_add_tcase(suite, tests);

@@ -42,6 +42,19 @@ static const struct {
      "r::UnitFloat; v = fill(r, n); e = v\nfor i in 2:n; v[i] = r * e[i-1]; e[i] = sin(y[i] - v[i]); end; "
      "target += e",
      "\n    map of 239 rows, at step row    # line 2\n        %1 = data", true},
+    {OPTIMISE_CARRY,
+     "r::UnitFloat; v = fill(r, n)\nfor i in 2:n; v[i] = sqrt(x[i]^2 + r * v[i-1]^2); end; target += sin.(v)",
+     "        %4 = sqrt(", true},
+    {OPTIMISE_CARRY,
+     "r::UnitFloat; v = fill(r, n)\nfor i in 2:n; v[i] = exp(x[i] + 0.5r * log(v[i-1])); end; target += "
+     "sin.(v)",
+     "        %1 = log(", true},
+    {OPTIMISE_UNROLL,
+     "A::RealMatrix{3,3}; f = A[:, 1]\nfor i in 1:n; f = [logsumexp(f + A[k, :] * x[i]) for k in 1:3]; end; "
+     "target += sin.(f)",
+     "backwards\n    map of 240 rows, at step row", false},
+    {OPTIMISE_FORMULAS, "a ~ Normal(); k ~ BetaBinomial(50, exp(a * x), exp(a * y))", " + 8\n", false},
+    {OPTIMISE_FORMULAS, "a ~ Normal(); target += sin.(abs.(x) .^ a)", "exp(", false},
     {OPTIMISE_FUSE, "a::RealVector{n}; target += sin.(a)\ntarget += erf.(a)", "# line 2", true},
     {OPTIMISE_SORT, "a::RealVector{n}; target += sin.(a[n:-1:1][[121:240; 1:120]] .* x)", "index", true},
     {OPTIMISE_LOG_PRODUCT, "a ~ Normal(); z ~ BernoulliLogit(a * x)", "log of", false},
