@@ -85,6 +85,11 @@ static double scale(uint64_t digits, int power)
     if (power > 0)
         return ldexp((double)((Wide)digits * power_of_five(power)), power);
 
+    static const double tens[] = {1,   1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                  1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
+    if (digits < (uint64_t)1 << 53 && -power < (int)(sizeof tens / sizeof *tens))
+        return (double)(int64_t)digits / tens[-power]; /* both are exact */
+
     /* The quotient gets 62 or 63 bits. Its last one records a remainder, which is all that rounding to
      * 53 bits needs to know of it. */
     uint64_t divisor = power_of_five(-power);

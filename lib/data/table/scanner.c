@@ -1,7 +1,5 @@
 #include "lib/data/table/scanner.h"
 
-#include <string.h>
-
 static bool is_padding(char byte)
 {
     return byte == ' ' || byte == '\t' || byte == '\0';
@@ -72,20 +70,19 @@ static Cell take_cell(Scanner *scanner)
     while (!ends_cell(scanner, at))
         at++;
     scanner->at = at;
-    return trimmed((Cell){start, at, false});
+    cell = (Cell){start, at, false};
+    bool is_trim = at > start && (signed char)*start > ' ' && (signed char)at[-1] > ' ';
+    return is_trim ? cell : trimmed(cell);
 }
 
 /* Python's csv module, used carelessly on Windows, ends lines with CR CR LF. */
 static void take_line_end(Scanner *scanner)
 {
-    static const char endings[][4] = {"\n", "\r\n", "\r\r\n", "\r"};
-    for (size_t i = 0; i < sizeof endings / sizeof *endings; i++) {
-        size_t size = strlen(endings[i]);
-        if ((size_t)(scanner->end - scanner->at) >= size && memcmp(scanner->at, endings[i], size) == 0) {
-            scanner->at += size;
-            break;
-        }
-    }
+    const char *at = scanner->at, *end = scanner->end;
+    if (end - at >= 3 && at[0] == '\r' && at[1] == '\r' && at[2] == '\n')
+        at++;
+    at += at < end && *at == '\r';
+    scanner->at = at + (at < end && *at == '\n');
     scanner->line++;
 }
 
