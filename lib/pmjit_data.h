@@ -126,8 +126,12 @@ PMJIT_API const char *pmjit_array_header(const pmjit_array *array);
 PMJIT_API const char *pmjit_array_fault(const pmjit_array *array);
 
 /* NULL, or a clause on how it was read that its user should see, such as "percentages, so 5% is 0.05".
- * Faults and notes are safe to print on a terminal; names, headers and labels are as the user wrote them. */
+ * Faults, notes and warnings are safe to print on a terminal; names, headers and labels are as the user wrote
+ * them. */
 PMJIT_API const char *pmjit_array_note(const pmjit_array *array);
+
+/* NULL, or a clause on a likely slip, such as the labels "Oslo" and "oslo", to show if a model uses it. */
+PMJIT_API const char *pmjit_array_warning(const pmjit_array *array);
 
 /* The shape: rank 0 to 4, the extent of each axis counted from 0, and the number of cells. */
 PMJIT_API size_t pmjit_array_rank(const pmjit_array *array);
@@ -147,6 +151,7 @@ PMJIT_API const char *pmjit_array_label(const pmjit_array *array, size_t index);
 /* ---- Saving data ---- */
 
 /* Both write JSON, with its version, that reads back as the same shapes, numbers, missing cells and labels.
+ * Every bit of a number is kept, but for those that tell one NaN from another.
  * They write the `count` named arrays, or all if `names` is NULL; an absent name is a PMJIT_ERROR_ARGUMENT.
  * Release the text with pmjit_text_free. The file is written piece by piece, and takes the place of `path`
  * only once it is whole. */

@@ -46,6 +46,7 @@ void data_array_release(DataArray *array)
     mem_free(array->table_name);
     mem_free(array->header);
     mem_free(array->note);
+    mem_free(array->warning);
     mem_free(array);
 }
 
@@ -158,6 +159,11 @@ const char *pmjit_array_fault(const pmjit_array *array)
 const char *pmjit_array_note(const pmjit_array *array)
 {
     return array->note;
+}
+
+const char *pmjit_array_warning(const pmjit_array *array)
+{
+    return array->warning;
 }
 
 size_t pmjit_array_rank(const pmjit_array *array)

@@ -37,8 +37,8 @@ typedef struct pmjit_array {
     /* NULL, or for an unusable value its cells read as labels, in case that is what they prove to be. */
     struct pmjit_array *as_text;
 
-    char *table_name;    /* NULL unless it is a column of a table */
-    char *header, *note; /* as pmjit_array_header and pmjit_array_note give them */
+    char *table_name;              /* NULL unless it is a column of a table */
+    char *header, *note, *warning; /* as pmjit_array_header and its kin give them */
 } DataArray;
 
 /* All three accept a NULL `data`, as an empty set. */

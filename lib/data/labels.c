@@ -9,7 +9,7 @@
 #include "lib/base/names.h"
 #include "lib/data/table/cell.h"
 
-enum { FEWEST_SLOTS = 16, LONGEST_DECOMPOSITION = 8 };
+enum { FEWEST_SLOTS = 16, LONGEST_DECOMPOSITION = 18 };
 
 /* ---- Sets ---- */
 
@@ -114,25 +114,29 @@ bool label_number(const char *label, double *value)
 
 typedef struct {
     const char *text;
-    const char *key; /* the text without case or accents */
+    const char *key; /* the text without case, accents or a final point */
     double value;    /* 0 unless all labels are numbers */
     size_t code;
 } Ranked;
 
+static void add_folded(Text *keys, utf8proc_int32_t code)
+{
+    const utf8proc_option_t options =
+        UTF8PROC_CASEFOLD | UTF8PROC_DECOMPOSE | UTF8PROC_COMPAT | UTF8PROC_STRIPMARK;
+    utf8proc_int32_t parts[LONGEST_DECOMPOSITION];
+    utf8proc_ssize_t count = utf8proc_decompose_char(code, parts, LONGEST_DECOMPOSITION, options, NULL);
+    for (utf8proc_ssize_t i = 0; i < count && i < LONGEST_DECOMPOSITION; i++) {
+        utf8proc_uint8_t bytes[4];
+        text_add_bytes(keys, (const char *)bytes, (size_t)utf8proc_encode_char(parts[i], bytes));
+    }
+}
+
 static void add_key(Text *keys, const char *label)
 {
-    while (*label) {
-        utf8proc_int32_t code, parts[LONGEST_DECOMPOSITION];
+    while (*label && strcmp(label, ".") != 0) {
+        utf8proc_int32_t code;
         utf8proc_ssize_t size = utf8proc_iterate((const utf8proc_uint8_t *)label, -1, &code);
-        utf8proc_ssize_t count =
-            size < 0
-                ? 0
-                : utf8proc_decompose_char(code, parts, LONGEST_DECOMPOSITION,
-                                          UTF8PROC_CASEFOLD | UTF8PROC_DECOMPOSE | UTF8PROC_STRIPMARK, NULL);
-        for (utf8proc_ssize_t i = 0; i < count && count <= LONGEST_DECOMPOSITION; i++) {
-            utf8proc_uint8_t bytes[4];
-            text_add_bytes(keys, (const char *)bytes, (size_t)utf8proc_encode_char(parts[i], bytes));
-        }
+        add_folded(keys, size < 0 ? 0xFFFD : code);
         label += size < 0 ? 1 : size;
     }
     text_add_bytes(keys, "", 1);
@@ -225,12 +229,17 @@ void labels_map_cells(DataArray *array, const size_t *codes)
 }
 
 /* "Oslo" and "oslo" are two labels, which is seldom what was meant. */
-static bool note_near_twins(DataArray *array, const Ranked *ranked)
+static bool warn_of_twins(DataArray *array, const Ranked *ranked)
 {
-    for (size_t i = 1; i < array->label_count; i++)
-        if (strcmp(ranked[i - 1].key, ranked[i].key) == 0)
-            return data_array_note(array, "\"%s\" and \"%s\" are two labels",
-                                   excerpt_of(ranked[i - 1].text).text, excerpt_of(ranked[i].text).text);
+    for (size_t i = 1; i < array->label_count; i++) {
+        if (strcmp(ranked[i - 1].key, ranked[i].key) != 0)
+            continue;
+        Text warning = {0};
+        text_format(&warning, "\"%s\" and \"%s\" count as two labels; if they are one, spell them alike",
+                    excerpt_of(ranked[i - 1].text).text, excerpt_of(ranked[i].text).text);
+        array->warning = text_finish(&warning);
+        return array->warning != NULL;
+    }
     return true;
 }
 
@@ -244,7 +253,7 @@ static bool give_sorted(DataArray *array, const LabelSet *set, size_t *codes)
         array->labels[i] = (char *)(array->labels + set->count) + set->ends[ranked[i].code - 1];
         codes[ranked[i].code] = i + 1;
     }
-    given = given && note_near_twins(array, ranked);
+    given = given && warn_of_twins(array, ranked);
     mem_free(ranked);
     text_discard(&keys);
     return given;

@@ -84,6 +84,7 @@ static Status check(const Inputs *inputs, bool json)
         return status;
     }
     print_binding_warnings(layout);
+    print_data_warnings(layout, inputs->data);
     if (json) {
         print_json(layout, inputs->data);
     } else {

@@ -154,6 +154,15 @@ void print_binding_warnings(const pmjit_layout *layout)
         fprintf(stderr, "%s\n", pmjit_layout_warning(layout, i));
 }
 
+void print_data_warnings(const pmjit_layout *layout, const pmjit_data *data)
+{
+    for (size_t i = 0; i < pmjit_data_count(data); i++) {
+        const pmjit_array *array = pmjit_data_array(data, i);
+        if (pmjit_array_warning(array) && pmjit_layout_find(layout, pmjit_array_name(array)))
+            report_warning("in `%s`, %s", pmjit_array_name(array), pmjit_array_warning(array));
+    }
+}
+
 Status compiled_from(Compiled *compiled, const Inputs *inputs)
 {
     *compiled = (Compiled){.read_seconds = inputs->read_seconds};
@@ -169,6 +178,7 @@ Status compiled_from(Compiled *compiled, const Inputs *inputs)
     compiled->layout = pmjit_model_layout(compiled->model);
     compiled->dimension = pmjit_dimension(compiled->model);
     print_binding_warnings(compiled->layout);
+    print_data_warnings(compiled->layout, inputs->data);
     return STATUS_OK;
 }
 

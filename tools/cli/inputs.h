@@ -43,6 +43,7 @@ void compiled_free(Compiled *compiled);
 const char *input_path(const char *word);
 
 void print_binding_warnings(const pmjit_layout *layout);
+void print_data_warnings(const pmjit_layout *layout, const pmjit_data *data); /* of the arrays in use */
 
 /* A clock that never goes back, for timing. */
 double clock_seconds(void);

@@ -61,16 +61,27 @@ static bool is_plain_ascii(Cell cell)
     return true;
 }
 
+/* Other code pages show in long runs of such bytes, or in many that would be punctuation. */
 static bool looks_foreign(Cell cell)
 {
-    size_t run = 0, longest = 0;
+    size_t run = 0, longest = 0, letters = 0, marks = 0;
     for (const char *at = cell.start; at < cell.end; at++) {
-        if (is_letter(*at))
-            return false;
-        run = (unsigned char)*at >= 0x80 ? run + 1 : 0;
+        unsigned char byte = (unsigned char)*at;
+        letters += is_letter(*at);
+        marks += byte >= 0x80 && byte < 0xA0;
+        run = byte >= 0x80 ? run + 1 : 0;
         longest = run > longest ? run : longest;
     }
-    return longest >= FOREIGN_RUN;
+    return (longest >= FOREIGN_RUN && letters == 0) || (marks >= FOREIGN_RUN && 3 * marks >= cell_size(cell));
+}
+
+/* UTF-8 that an older editor has added to. Windows-1252 alone hardly ever has these pairs, such as "Ã©". */
+static bool has_utf8_letter(Cell cell)
+{
+    for (const char *at = cell.start; at + 1 < cell.end; at++)
+        if ((unsigned char)*at >= 0xC3 && (unsigned char)*at <= 0xC5 && (at[1] & 0xC0) == 0x80)
+            return true;
+    return false;
 }
 
 bool cell_decode(Cell cell, Text *out)
@@ -80,10 +91,11 @@ bool cell_decode(Cell cell, Text *out)
         return true;
     }
     bool is_utf8 = input_is_utf8(cell.start, cell_size(cell));
+    bool is_mostly_utf8 = is_utf8 || has_utf8_letter(cell);
     size_t first = out->length, spaces = 0;
     text_add(out, "");
     for (const char *at = cell.start; at < cell.end;) {
-        int32_t code = take_character(&at, cell.end, is_utf8);
+        int32_t code = take_character(&at, cell.end, is_mostly_utf8);
         if (at < cell.end && ((code == '"' && cell.is_quoted && *at == '"') || (code == '\r' && *at == '\n')))
             at++;
         if (code == ' ' || code == 0xFEFF || code == 0x200B) { /* the last two have no width */

@@ -147,7 +147,7 @@ static size_t skip_preamble(const Sample *sample)
     size_t numbered = 0;
     for (size_t i = 0; i < sample->count && numbered < 2; i++) {
         const Sketch *record = &sample->records[i];
-        if (i > 0 && record->follows_gap && is_sure_header(sample, i))
+        if (i > 0 && record->follows_gap && is_sure_header(sample, i) && !record[1].follows_gap)
             return i;
         numbered += record->numbers && record->count == sample->width && !is_sparse(sample, record);
     }

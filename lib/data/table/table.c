@@ -118,8 +118,12 @@ static Pass start_pass(const Table *table)
                   .unreleased = table->body.at};
 }
 
+/* A comment, or the fence that closes a table copied from Markdown. */
 static bool is_comment(const Table *table, const Record *record)
 {
+    Cell first = record->cells[0];
+    if (cell_size(first) == 3 && record->count == 1 && memcmp(first.start, "```", 3) == 0)
+        return true;
     return *record->start == '#' && record->count < table->named &&
            (record->count == 1 || record->start[1] == ' ');
 }

@@ -36,6 +36,16 @@ START_TEST(the_advice_in_a_fault_works)
 }
 END_TEST
 
+START_TEST(labels_that_nearly_agree_get_a_warning_if_they_are_used)
+{
+    write_file("d.csv", "site,mass g,notes\nOslo,1,ok\noslo.,2,OK\n");
+    Run run = run_shell("build/pmjit check m.pmj --data d.csv --set s=2");
+    ASSERT_STATUS(run, 0);
+    ASSERT_CONTAINS(run.err, "warning: in `site`, \"Oslo\" and \"oslo.\" count as two labels");
+    ck_assert_ptr_null(strstr(run.err, "notes"));
+}
+END_TEST
+
 static const struct {
     const char *options;
     int status;
@@ -65,6 +75,7 @@ Suite *test_suite(void)
     tcase_add_checked_fixture(tests, write_model, NULL);
     tcase_add_test(tests, check_shows_spellings_and_codes_harmlessly);
     tcase_add_test(tests, the_advice_in_a_fault_works);
+    tcase_add_test(tests, labels_that_nearly_agree_get_a_warning_if_they_are_used);
     tcase_add_loop_test(tests, a_wrong_option_is_explained, 0, COUNT(misuses));
     Suite *suite = suite_create("data on the command line");
     suite_add_tcase(suite, tests);

@@ -34,6 +34,7 @@ static const char *const forms[] = {
     " town , n ,\ty \n\"Oslo \" , 3 , 1.5\n Malmö, 12, \"-0.25\" \nOslo\u00A0,\u00A0-7,1000\t\n",
     "town,n,y\nOslo,+3,15E-1\nMalmö,012,-.25\nOslo,-7.,1e+03\n",
     "town,n,y\nOslo,３,1.5\nMalmö,12,−0.25\nOslo,−7,1\u202F000\n",
+    "```csv\n" TABLE "```\n",
     "Survey\n" TABLE,
     "Survey of towns\n\n" TABLE,
     "Survey,,\n,,\n" TABLE,
@@ -83,6 +84,7 @@ static const char *const readings[][2] = {
     {"s\nsite10\nSite3\nsite2\nÉcole\nzoo\nfarm\n", "s=[5 4 3 1 6 2]{École|farm|site2|Site3|site10|zoo}"},
     {"s\nzoo\nfarm\nsite2\nSite3\nÉcole\nsite10\n", "s=[6 2 3 4 1 5]{École|farm|site2|Site3|site10|zoo}"},
     {"s\nBe\u0301\nB\u00E9\nB\xE9\n", "s=[1 1 1]{Bé}"},
+    {"s\nN\xEEmes-P\u00E9\nNîmes-Pé\n", "s=[1 1]{Nîmes-Pé}"},
     {"age\n18-24\n65+\n5-17\n", "age=[2 3 1]{5-17|18-24|65+}"},
     {"s\n1770\na\nb\nc\nd\ne\nf\ng\nh\ni\nj\n", "s=[1 2 3 4 5 6 7 8 9 10 11]{1770|a|b|c|d|e|f|g|h|i|j}"},
     {"p;c\n7%;1.200,50 €\n0,7 %;-3 €\n", "c=[1200.5 -3] p=[0.07 0.007]"},
@@ -135,6 +137,8 @@ static const char *const faults[][2] = {
     {"x,y\n1,2024-03-01\n2,2024-03-02T10:00\n", "a date or a time"},
     {"x,y\n1,01.03.2024\n2,3/1/24\n3,1 Mar 2024\n4,10:30\n", "a date or a time"},
     {"x,y\n1,\xCC\xEE\xF1\xEA\xE2\xE0\n", "save the file as UTF-8"},
+    {"x,y\n1,\x83K\x83K\x83T\x83X\n", "save the file as UTF-8"},
+    {"t,y\n\na,1\n\nb,oops\n\nc,2\n", "row 2 holds \"oops\""},
     {"x,y,y\n1,2,3\n", "2 columns of d have this name"},
 };
 
