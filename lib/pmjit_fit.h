@@ -123,6 +123,10 @@ typedef struct pmjit_loo pmjit_loo;
 PMJIT_API pmjit_loo *pmjit_model_loo(const pmjit_model *model, const pmjit_draws *posterior, size_t threads,
                                      pmjit_error **error);
 
+/* The log likelihoods that it works from, as draws of one vector, `log_lik`, for other programs to read. */
+PMJIT_API pmjit_draws *pmjit_model_log_likelihoods(const pmjit_model *model, const pmjit_draws *posterior,
+                                                   pmjit_error **error);
+
 /* Writes the log likelihoods of `count` observations from `first` on, as pmjit_likelihood_evaluate does. */
 typedef bool (*pmjit_log_likelihood_fn)(void *context, size_t first, size_t count, double *log_likelihoods,
                                         pmjit_error **error);
