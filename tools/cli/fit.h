@@ -25,10 +25,10 @@ typedef struct {
 typedef struct {
     const Arguments *arguments;
     uint64_t seed, threads; /* 0 threads means one for each processor */
-    bool takes_new_data;    /* the command has a use for `--data` beside a folder */
 } FitSource;
 
-/* Reads those options, and refuses any that none of the command's operands could use. */
+/* Reads those options, and refuses any that the operands cannot use. `takes_new_data` says that the command
+ * has its own use for `--data` beside a folder. */
 Status fit_source_read(FitSource *source, const Arguments *arguments, bool takes_new_data);
 
 bool fit_is_folder(const char *operand);

@@ -6,6 +6,7 @@
 #include <stdlib.h>
 
 #include "tools/cli/cells.h"
+#include "tools/cli/fit.h"
 #include "tools/cli/starts.h"
 #include "tools/cli/writer.h"
 
@@ -227,11 +228,15 @@ static Status optimize(const Settings *settings, const Compiled *compiled)
     if (!density)
         return report_error(error);
     Result result = {0};
-    Status status = search(&result, settings, compiled, density);
+    pmjit_record *record;
+    Status status = fit_save_record(&record, compiled->model, settings->arguments);
+    if (status == STATUS_OK)
+        status = search(&result, settings, compiled, density);
     if (status == STATUS_OK)
         status = draw_and_report(&result, settings, compiled, density);
     pmjit_summary_free(result.summary);
     pmjit_mode_free(result.mode);
+    pmjit_record_free(record);
     pmjit_density_free(density);
     return status;
 }

@@ -5,11 +5,11 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/random.h>
 
+#include "tools/cli/fit.h"
 #include "tools/cli/nuts_options.h"
-#include "tools/cli/points.h"
 #include "tools/cli/progress.h"
+#include "tools/cli/starts.h"
 #include "tools/cli/summary.h"
 
 enum { USUAL_CHAINS = 4, MOST_CHAINS = 100000, MOST_STEPS = 1000000000, MOST_THREADS = 4096 };
@@ -23,15 +23,6 @@ typedef struct {
 } Settings;
 
 /* ---- The run ---- */
-
-/* Short enough to type again. */
-static uint64_t fresh_seed(void)
-{
-    uint32_t bits;
-    if (getentropy(&bits, sizeof bits) != 0)
-        return (uint64_t)(clock_seconds() * 1e9) % 1000000000;
-    return bits % 1000000000;
-}
 
 static Status read_length(pmjit_run *run, const Arguments *arguments)
 {
@@ -142,25 +133,14 @@ static pmjit_sampler *metropolis_from_arguments(const Arguments *arguments, pmji
     return sampler;
 }
 
-/* The library takes NaN for "choose at random". */
 static Status add_start(pmjit_run *run, const Points *points, size_t index, const Compiled *compiled)
 {
     double *u = allocate(compiled->dimension, sizeof *u);
-    bool *given = allocate(compiled->dimension, sizeof *given);
-    Status status = points_read_some(points, index, compiled, u, given) ? STATUS_OK : STATUS_FAULT;
-    for (size_t i = 0; status == STATUS_OK && i < compiled->dimension; i++) {
-        if (!given[i])
-            u[i] = NAN;
-        else if (!isfinite(u[i]))
-            status = report_fault("%s: element %zu of the unconstrained vector is %s; initial values must be "
-                                  "finite and strictly inside their bounds",
-                                  points->path, i + 1, number_digits(u[i], 1).text);
-    }
+    Status status = start_read(points, index, compiled, u);
     pmjit_error *error = NULL;
     if (status == STATUS_OK && !pmjit_run_add_start(run, u, compiled->dimension, &error))
         status = report_error(error);
     free(u);
-    free(given);
     return status;
 }
 
@@ -236,8 +216,12 @@ static Status sample_with(Settings *settings, const Compiled *compiled, const Ar
         status = read_starts(settings, arguments_text(arguments, "init"), compiled);
     if (status == STATUS_OK)
         status = check_summary_options(sampler, density, arguments);
+    pmjit_record *record = NULL;
+    if (status == STATUS_OK)
+        status = fit_save_record(&record, compiled->model, arguments);
     if (status == STATUS_OK)
         status = sample_and_report(settings, sampler, density, compiled, arguments, draws);
+    pmjit_record_free(record);
     pmjit_sampler_free(sampler);
     pmjit_density_free(density);
     return status;
