@@ -276,3 +276,31 @@ double log_incomplete_beta(double a, double b, double logit_x, SpecialOrder orde
     BetaPoint mirror = beta_mirror(&p);
     return jet_partial(jet_log1mexp(beta_tail(&mirror)), order);
 }
+
+/* ---- The normal distribution ---- */
+
+enum { MILLS_FROM = 10, MILLS_DEPTH = 16 };
+
+/* φ(z) / Φ(-z) - z, by Laplace's continued fraction (DLMF 7.9.1). */
+static double hazard_excess(double z)
+{
+    double tail = 0;
+    for (int n = MILLS_DEPTH; n > 0; n--)
+        tail = n / (z + tail);
+    return tail;
+}
+
+/* With h = φ/Φ, the derivatives of log Φ(a) are h and -h (h + a). */
+double log_normal_cdf(double a, SpecialOrder order)
+{
+    double log_density = -0.5 * a * a - LOG_SQRT_2PI;
+    if (a < -MILLS_FROM) {
+        double excess = hazard_excess(-a), h = excess - a;
+        return order == 0 ? log_density - log(h) : order == 1 ? h : isinf(a) ? -1 : -h * excess;
+    }
+    double smaller_tail = 0.5 * erfc(fabs(a) * M_SQRT1_2);
+    if (order == 0)
+        return a < 0 ? log(smaller_tail) : log1p(-smaller_tail);
+    double h = exp(log_density) / (a < 0 ? smaller_tail : 1 - smaller_tail);
+    return order == 1 || h == 0 ? h : -h * (h + a);
+}

@@ -13,4 +13,7 @@ double log_incomplete_gamma(double shape, double log_x, bool upper, SpecialOrder
 /* log Iₓ(a, b). Its complement is the same function of (b, a, -logit_x). */
 double log_incomplete_beta(double a, double b, double logit_x, SpecialOrder order);
 
+/* log Φ(a), the normal distribution's log CDF. */
+double log_normal_cdf(double a, SpecialOrder order);
+
 #endif

@@ -1,4 +1,4 @@
-/* The table of special functions, and the normal distribution's log CDF. */
+/* The table of special functions. */
 #include "lib/math/special.h"
 
 #include <math.h>
@@ -6,35 +6,36 @@
 
 #include "lib/math/gamma.h"
 #include "lib/math/incomplete.h"
+#include "lib/math/quantile.h"
+#include "lib/random/variates.h"
 
 #define SPECIAL(name)                                                                                \
     static double name(double a, __attribute__((unused)) double b, __attribute__((unused)) double c, \
                        SpecialOrder order)
 
-enum { MILLS_FROM = 10, MILLS_DEPTH = 16 };
+/* Random variates and quantiles are never differentiated, since a density may not use them. */
+#define UNDIFFERENTIATED(name, value) \
+    SPECIAL(name)                     \
+    {                                 \
+        return order ? NAN : (value); \
+    }
 
-/* φ(z) / Φ(-z) - z, by Laplace's continued fraction (DLMF 7.9.1). */
-static double hazard_excess(double z)
-{
-    double tail = 0;
-    for (int n = MILLS_DEPTH; n > 0; n--)
-        tail = n / (z + tail);
-    return tail;
-}
+UNDIFFERENTIATED(split, variate_split(a, b))
+UNDIFFERENTIATED(uniform, variate_uniform(a))
+UNDIFFERENTIATED(normal, variate_normal(a))
+UNDIFFERENTIATED(gamma_logarithm, variate_log_gamma(a, b))
+UNDIFFERENTIATED(poisson, variate_poisson(a, b))
+UNDIFFERENTIATED(binomial, variate_binomial(a, b, c))
+UNDIFFERENTIATED(normal_at, normal_quantile(a))
+UNDIFFERENTIATED(gamma_at, log_gamma_quantile(a, b))
+UNDIFFERENTIATED(beta_at, logit_beta_quantile(a, b, c))
+UNDIFFERENTIATED(poisson_at, poisson_quantile(a, b))
+UNDIFFERENTIATED(binomial_at, binomial_quantile(a, b, c))
+UNDIFFERENTIATED(negative_binomial_at, negative_binomial_quantile(a, b, c))
 
-/* With h = φ/Φ, the derivatives of log Φ(a) are h and -h (h + a). */
 SPECIAL(lognormcdf)
 {
-    double log_density = -0.5 * a * a - LOG_SQRT_2PI;
-    if (a < -MILLS_FROM) {
-        double excess = hazard_excess(-a), h = excess - a;
-        return order == 0 ? log_density - log(h) : order == 1 ? h : isinf(a) ? -1 : -h * excess;
-    }
-    double smaller_tail = 0.5 * erfc(fabs(a) * M_SQRT1_2);
-    if (order == 0)
-        return a < 0 ? log(smaller_tail) : log1p(-smaller_tail);
-    double h = exp(log_density) / (a < 0 ? smaller_tail : 1 - smaller_tail);
-    return order == 1 || h == 0 ? h : -h * (h + a);
+    return log_normal_cdf(a, order);
 }
 
 SPECIAL(loggamma)
@@ -82,5 +83,17 @@ const SpecialInfo special_functions[] = {
     {"_loggammacdf", 2, loggammacdf},        /* (shape, log x) */
     {"_loggammaccdf", 2, loggammaccdf},      /* (shape, log x) */
     {"_logbetacdf", 3, log_incomplete_beta}, /* (a, b, logit x) */
+    {"_split", 2, split},                    /* these are as in lib/random/variates.h */
+    {"_uniform", 1, uniform},
+    {"_normal", 1, normal},
+    {"_log_gamma", 2, gamma_logarithm},
+    {"_poisson", 2, poisson},
+    {"_binomial", 3, binomial},
+    {"_normal_quantile", 1, normal_at}, /* and these as in lib/math/quantile.h */
+    {"_log_gamma_quantile", 2, gamma_at},
+    {"_logit_beta_quantile", 3, beta_at},
+    {"_poisson_quantile", 2, poisson_at},
+    {"_binomial_quantile", 3, binomial_at},
+    {"_negative_binomial_quantile", 3, negative_binomial_at},
     {NULL, 0, NULL},
 };
