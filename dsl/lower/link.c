@@ -16,7 +16,7 @@ static void join_blocks(Recorder *recorder, const Slot *slot)
     for (int64_t row = 1; slot->is_address && slot->values && row < slot->count; row++) {
         int a = root_block(recorder, block_of(slot->values[row - 1]));
         int b = root_block(recorder, block_of(slot->values[row]));
-        if (recorder->blocks.items[a].owner >= 0)
+        if (holds_results(&recorder->blocks.items[a]))
             recorder->blocks.items[a > b ? a : b].parent = a > b ? b : a;
     }
 }
@@ -32,7 +32,7 @@ static void make_buffers(Recorder *recorder)
     int64_t *sizes = ARENA_NEW(recorder->scratch, int64_t, recorder->blocks.count);
     for (int id = 0; id < recorder->blocks.count; id++) {
         Block *block = &recorder->blocks.items[id];
-        if (block->owner < 0)
+        if (!holds_results(block))
             continue;
         block->base = (int32_t)sizes[root_block(recorder, id)];
         sizes[root_block(recorder, id)] += block->size;
@@ -40,12 +40,12 @@ static void make_buffers(Recorder *recorder)
     for (int id = 0; id < recorder->blocks.count; id++) {
         Block *block = &recorder->blocks.items[id];
         int root = root_block(recorder, id);
-        if (block->owner < 0)
+        if (!holds_results(block))
             continue;
         block->buffer =
             root == id ? program_add_buffer(program, sizes[id]) : recorder->blocks.items[root].buffer;
         program->buffers.items[block->buffer].holds_maxima =
-            recorder->templates.items[block->owner].form.write == WRITE_MAX;
+            block->owner >= 0 && recorder->templates.items[block->owner].form.write == WRITE_MAX;
     }
 }
 

@@ -289,17 +289,82 @@ void record_output(Recorder *recorder, const Domain *domain, double address, Ref
     arena_release(recorder->scratch, mark);
 }
 
+static void append_undoably(Recorder *recorder, const Request *request, const Domain *domain, bool undoable)
+{
+    int owner = template_for(recorder, request);
+    Template *template = &recorder->templates.items[owner];
+    if (undoable)
+        POOL_PUSH(recorder->pool, recorder->undoable_terms, (Piece){owner, (int32_t)template->rows, 0});
+    append_rows(recorder, template, request, domain, 0);
+}
+
 void record_term(Recorder *recorder, const Domain *domain, Ref keep, Ref value, bool undoable)
 {
     ArenaMark mark = arena_mark(recorder->scratch);
     Request request =
         map_request(recorder, YIELDS_TERM, WRITE_ADD, value, ir_constant(recorder->graph, 0), keep);
-    int owner = template_for(recorder, &request);
-    Template *template = &recorder->templates.items[owner];
-    if (undoable)
-        POOL_PUSH(recorder->pool, recorder->undoable_terms, (Piece){owner, (int32_t)template->rows, 0});
-    append_rows(recorder, template, &request, domain, 0);
+    append_undoably(recorder, &request, domain, undoable);
     arena_release(recorder->scratch, mark);
+}
+
+void record_write(Recorder *recorder, const Domain *domain, Ref keep, WriteKind kind, Ref address, Ref value,
+                  bool undoable)
+{
+    ArenaMark mark = arena_mark(recorder->scratch);
+    Request request = map_request(recorder, YIELDS_RESERVED, kind, value, address, keep);
+    append_undoably(recorder, &request, domain, undoable);
+    arena_release(recorder->scratch, mark);
+}
+
+double record_reserve(Recorder *recorder)
+{
+    if (recorder->harmless == 0)
+        recorder->harmless = record_store(recorder, &(Domain){.rows = 1}, ir_constant(recorder->graph, 1));
+    int block = add_block(recorder, 0, -1);
+    recorder->blocks.items[block].is_reserved = true;
+    return address_in(block, 0);
+}
+
+void record_resize(Recorder *recorder, double address, int64_t cells)
+{
+    check_count(recorder, cells, PROGRAM_MAX_CELLS, "cells");
+    recorder->blocks.items[block_of(address)].size = cells;
+}
+
+double record_seed(Recorder *recorder)
+{
+    if (recorder->seed == 0)
+        recorder->seed = record_external(recorder, BUFFER_DIRECTION);
+    recorder->program->buffers.items[BUFFER_DIRECTION].size = 1;
+    return recorder->seed;
+}
+
+static bool reads_any(const Template *template, const bool *blocks)
+{
+    for (const Slot *slot = template->slots; slot < template->slots + template->slot_count - 1; slot++)
+        for (int64_t row = 0; slot->is_address && row < slot->count && (slot->values || row == 0); row++)
+            if (blocks[block_of(slot_at(slot, row))])
+                return true;
+    return false;
+}
+
+Span record_random_term(Recorder *recorder)
+{
+    if (recorder->seed == 0)
+        return (Span){0};
+    bool *is_random = ARENA_NEW(recorder->scratch, bool, recorder->blocks.count);
+    is_random[block_of(recorder->seed)] = true;
+    for (bool has_grown = true; has_grown;) {
+        has_grown = false;
+        FOR_EACH (template, recorder->templates)
+            if (template->form.yield == YIELDS_RESULTS && !is_random[template->block] &&
+                reads_any(template, is_random))
+                has_grown = is_random[template->block] = true;
+    }
+    FOR_EACH (template, recorder->templates)
+        if (template->form.yield == YIELDS_TERM && reads_any(template, is_random))
+            return template->statement;
+    return (Span){0};
 }
 
 int record_mark_terms(const Recorder *recorder)

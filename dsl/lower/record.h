@@ -14,7 +14,7 @@
 #include "dsl/lower/rows.h"
 
 /* The tag of an IR_FETCH. The addresses of one slot all lie in one region. */
-typedef enum { REGION_INPUT, REGION_CONSTANTS, REGION_COMPUTED, REGION_MAXIMA } Region;
+typedef enum { REGION_INPUT, REGION_CONSTANTS, REGION_COMPUTED, REGION_MAXIMA, REGION_SEED } Region;
 
 typedef struct Recorder Recorder;
 
@@ -51,6 +51,22 @@ void record_term(Recorder *recorder, const Domain *domain, Ref keep, Ref value, 
 int record_mark_terms(const Recorder *recorder);
 void record_undo_terms(Recorder *recorder, int mark);
 void record_keep_terms(Recorder *recorder);
+
+/* The address of a block of REGION_COMPUTED that may be read before the work that writes it is recorded.
+ * Its cells start as 0, and its size can be settled later. Rows then run in the order of their dependences,
+ * and record_finish fails if those make a circle. */
+double record_reserve(Recorder *recorder);
+void record_resize(Recorder *recorder, double address, int64_t cells);
+
+/* As record_term, but it stores `value` at, or adds it to, an `address` in a reserved block. */
+void record_write(Recorder *recorder, const Domain *domain, Ref keep, WriteKind kind, Ref address, Ref value,
+                  bool undoable);
+
+/* The address of the one cell of REGION_SEED, which is BUFFER_DIRECTION. */
+double record_seed(Recorder *recorder);
+
+/* The statement of a term that depends on the seed, or no place. */
+Span record_random_term(Recorder *recorder);
 
 /* Gives the program its buffers and operations, in an order in which they can run. */
 void record_finish(Recorder *recorder);

@@ -36,7 +36,7 @@ typedef struct {
     int64_t tag;
 } TemplateNode;
 
-typedef enum { YIELDS_RESULTS, YIELDS_OUTPUT, YIELDS_TERM } Yield;
+typedef enum { YIELDS_RESULTS, YIELDS_OUTPUT, YIELDS_TERM, YIELDS_RESERVED } Yield;
 
 /* A map's last node is its value. A call's nodes are its operands, then m, n and k. */
 typedef struct {
@@ -59,7 +59,13 @@ typedef struct {
     int64_t size;
     int owner;  /* the template that writes it, or -1 */
     int parent; /* blocks that share a slot are joined in one buffer */
+    bool is_reserved;
 } Block;
+
+static inline bool holds_results(const Block *block)
+{
+    return block->owner >= 0 || block->is_reserved;
+}
 
 typedef struct {
     int owner;
@@ -80,6 +86,9 @@ struct Recorder {
     DigestMap template_ids, known_results;
     int constants_block;
     int64_t constants_capacity;
+    double seed; /* its address, or 0 */
+    double
+        harmless; /* 0 if no block is reserved; else the address of a 1, for loads that a row does not use */
 };
 
 /* Where a template's operation goes. */
@@ -91,5 +100,11 @@ typedef struct {
 
 /* Orders the templates, and makes scans of those that depend on each other. One placement for each. */
 Placement *schedule_templates(Recorder *recorder);
+
+/* How many cells a row reads through an address slot, or writes through the last. */
+int64_t template_cells(const Template *template, int slot, int64_t row);
+
+/* Gives each row of a scan its step, whatever the order in which the rows were recorded. */
+void schedule_rows(Recorder *recorder, const Placement *members, int count);
 
 #endif

@@ -16,17 +16,39 @@ typedef struct {
     int32_t *cell_steps;
 } Vertex;
 
+typedef LIST(int) Writers;
+
 typedef struct {
     Recorder *recorder;
     Vertex *vertices;
     Placement *placements;
     int placed, visits;
     LIST(int) path, pending;
+    Writers *writers; /* by block: the templates that write a reserved one */
 } Scheduler;
 
 static int owner_at(const Recorder *recorder, double address)
 {
     return recorder->blocks.items[block_of(address)].owner;
+}
+
+static void find_writers(Scheduler *scheduler, int id)
+{
+    const Template *template = &scheduler->recorder->templates.items[id];
+    const Slot *slot = &template->slots[template->slot_count - 1];
+    for (int64_t row = 0; template->form.yield == YIELDS_RESERVED && row < slot->count; row++) {
+        Writers *writers = &scheduler->writers[block_of(slot_at(slot, row))];
+        if (!writers->count || writers->items[writers->count - 1] != id)
+            ARENA_PUSH(scheduler->recorder->scratch, *writers, id);
+    }
+}
+
+static void add_source(Scheduler *scheduler, int reader, int source)
+{
+    if (source < 0 || scheduler->vertices[source].last_reader == reader + 1)
+        return;
+    scheduler->vertices[source].last_reader = reader + 1;
+    ARENA_PUSH(scheduler->recorder->scratch, scheduler->vertices[reader].sources, source);
 }
 
 static void find_sources(Scheduler *scheduler, int reader)
@@ -35,11 +57,9 @@ static void find_sources(Scheduler *scheduler, int reader)
     const Template *template = &recorder->templates.items[reader];
     for (const Slot *slot = template->slots; slot < template->slots + template->slot_count - 1; slot++)
         for (int64_t row = 0; slot->is_address && row < slot->count && (slot->values || row == 0); row++) {
-            int source = owner_at(recorder, slot_at(slot, row));
-            if (source < 0 || scheduler->vertices[source].last_reader == reader + 1)
-                continue;
-            scheduler->vertices[source].last_reader = reader + 1;
-            ARENA_PUSH(recorder->scratch, scheduler->vertices[reader].sources, source);
+            add_source(scheduler, reader, owner_at(recorder, slot_at(slot, row)));
+            FOR_EACH (writer, scheduler->writers[block_of(slot_at(slot, row))])
+                add_source(scheduler, reader, *writer);
         }
 }
 
@@ -73,7 +93,10 @@ static void place_component(Scheduler *scheduler, int root)
         placement->steps = POOL_NEW(&recorder->program->pool, int32_t, template->rows);
         vertex->cell_steps = POOL_NEW(recorder->pool, int32_t, recorder->blocks.items[template->block].size);
     }
-    scheduler->pending.count -= (int)(end - members);
+    int count = (int)(end - members);
+    if (scan && recorder->harmless != 0)
+        schedule_rows(recorder, scheduler->placements + scheduler->placed - count, count);
+    scheduler->pending.count -= count;
 }
 
 static void enter(Scheduler *scheduler, int id)
@@ -108,7 +131,7 @@ static void place_from(Scheduler *scheduler, int start)
     }
 }
 
-static int64_t cells_read(const Template *template, int slot, int64_t row)
+int64_t template_cells(const Template *template, int slot, int64_t row)
 {
     if (!template->form.is_matrix)
         return 1;
@@ -116,7 +139,8 @@ static int64_t cells_read(const Template *template, int slot, int64_t row)
     int64_t sizes[3];
     for (int i = 0; i < 3; i++)
         sizes[i] = (int64_t)slot_at(&size_slots[i], row);
-    return kernel_cells((Kernel) template->form.kernel, template->form.flags, slot, sizes);
+    return kernel_cells((Kernel) template->form.kernel, template->form.flags,
+                        slot == template->slot_count - 1 ? MATRIX_C : slot, sizes);
 }
 
 static int32_t earliest_step(const Scheduler *scheduler, const Piece *piece)
@@ -132,7 +156,7 @@ static int32_t earliest_step(const Scheduler *scheduler, const Piece *piece)
             if (owner < 0 ||
                 scheduler->placements[source->position].scan != scheduler->placements[reader->position].scan)
                 continue;
-            for (int64_t cell = cells_read(template, slot, reader->rows_done + i); cell--;) {
+            for (int64_t cell = template_cells(template, slot, reader->rows_done + i); cell--;) {
                 int32_t ready =
                     source->cell_steps[offset_of(address) + cell] + (source->position >= reader->position);
                 step = ready > step ? ready : step;
@@ -161,13 +185,17 @@ Placement *schedule_templates(Recorder *recorder)
     int count = recorder->templates.count;
     Scheduler scheduler = {.recorder = recorder,
                            .vertices = ARENA_NEW(recorder->scratch, Vertex, count),
-                           .placements = ARENA_NEW(recorder->scratch, Placement, count)};
+                           .placements = ARENA_NEW(recorder->scratch, Placement, count),
+                           .writers = ARENA_NEW(recorder->scratch, Writers, recorder->blocks.count)};
+    for (int id = 0; id < count; id++)
+        find_writers(&scheduler, id);
     for (int id = 0; id < count; id++)
         find_sources(&scheduler, id);
     for (int id = 0; id < count; id++)
         if (!scheduler.vertices[id].visit)
             place_from(&scheduler, id);
     FOR_EACH (piece, recorder->pieces)
-        assign_step(&scheduler, piece);
+        if (recorder->harmless == 0)
+            assign_step(&scheduler, piece);
     return scheduler.placements;
 }
