@@ -45,7 +45,8 @@ struct pmjit_model {
 /* This is the header of the block that compiled code takes as its workspace. */
 struct pmjit_workspace {
     const pmjit_model *model;
-    double *spare; /* room for a draw, and so for a gradient */
+    double *spare;             /* room for a draw, and so for a gradient */
+    uint64_t seed, draws_made; /* for `rand` */
     struct {
         const Entry *entry;
         double *cells;

@@ -64,6 +64,28 @@ static bool model_constrain(void *local, const double *u, double *values, pmjit_
     return pmjit_constrain(((Local *)local)->workspace, u, values, NULL, error);
 }
 
+static void model_seed(void *local, uint64_t seed)
+{
+    pmjit_workspace_set_seed(((Local *)local)->workspace, seed);
+}
+
+static bool add_labels(pmjit_density *density, const pmjit_variable *variable, size_t axis,
+                       pmjit_error **error)
+{
+    if (!pmjit_variable_label(variable, axis, 0))
+        return true;
+    size_t count = pmjit_variable_extent(variable, axis);
+    const char **labels = (const char **)mem_alloc(count, sizeof *labels);
+    if (!labels)
+        return error_out_of_memory(error);
+    for (size_t i = 0; i < count; i++)
+        labels[i] = pmjit_variable_label(variable, axis, i);
+    bool is_set =
+        pmjit_density_set_labels(density, pmjit_variable_name(variable), axis, labels, count, error);
+    mem_free((void *)labels);
+    return is_set;
+}
+
 /* The layout lists the variables in the order of a draw's values. */
 static bool add_variables(pmjit_density *density, const pmjit_layout *layout, pmjit_error **error)
 {
@@ -76,6 +98,9 @@ static bool add_variables(pmjit_density *density, const pmjit_layout *layout, pm
             extents[axis] = pmjit_variable_extent(variable, axis);
         if (!pmjit_density_add_variable(density, pmjit_variable_name(variable), rank, extents, error))
             return false;
+        for (size_t axis = 0; axis < rank; axis++)
+            if (!add_labels(density, variable, axis, error))
+                return false;
     }
     return true;
 }
@@ -95,5 +120,7 @@ pmjit_density *pmjit_model_density(const pmjit_model *model, pmjit_error **error
     pmjit_density_set_hessian(density, model_hessian);
     pmjit_density_set_diagnose(density, model_diagnose);
     pmjit_density_set_constrain(density, model_constrain);
+    pmjit_density_set_seed(density, model_seed);
+    pmjit_density_set_cost(density, pmjit_model_cost(model));
     return density;
 }

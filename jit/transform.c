@@ -2,14 +2,23 @@
 #include <math.h>
 
 #include "jit/model.h"
+#include "lib/random/variates.h"
 
 /* Loose enough for values that were printed with 6 digits, as Stan's are. */
 #define ROUND_TRIP_TOLERANCE 1e-5
 
 static double run_entry(pmjit_workspace *workspace, EntryKind kind, const double *input, double *output)
 {
-    return interpret(workspace->late[kind].entry->interpreter,
-                     &(Run){.input = input, .output = output, .scratch = workspace->late[kind].cells});
+    double key = variate_key(workspace->seed, workspace->draws_made++);
+    return interpret(
+        workspace->late[kind].entry->interpreter,
+        &(Run){.input = input, .direction = &key, .output = output, .scratch = workspace->late[kind].cells});
+}
+
+void pmjit_workspace_set_seed(pmjit_workspace *workspace, uint64_t seed)
+{
+    workspace->seed = seed;
+    workspace->draws_made = 0;
 }
 
 bool pmjit_constrain(pmjit_workspace *workspace, const double *u, double *values, double *log_jacobian,

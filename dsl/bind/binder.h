@@ -65,6 +65,10 @@ typedef struct Store Store;
 typedef struct Unknown Unknown;
 typedef struct Output Output;
 typedef struct Requirements Requirements;
+typedef struct Labels Labels;
+typedef struct Summaries Summaries;
+typedef struct Tally Tally;
+typedef struct Claim Claim;
 
 typedef struct {
     const Symbol *name;
@@ -101,6 +105,7 @@ typedef struct {
     Span place, statement; /* the innermost of each in the user's text */
     int64_t end;           /* what `end` means */
     Requirements *requirements;
+    Digest call_path; /* of the user's functions, where summaries need it */
 } Context;
 
 typedef struct {
@@ -143,7 +148,27 @@ typedef struct {
     bool is_survey; /* a first pass, to learn the supports of missing cells */
     MissingRead missing_read;
     const char *suspect; /* while diagnosing: why a `logpdf` since the last finite term was -Inf */
+    Labels *labels;
+
+    int64_t keys_made; /* for random draws */
+    Span first_rand;
+
+    /* After the fit */
+    Summaries *summaries;
+    LIST(Tally *) tallies;
+    LIST(Claim) claims;
+    Span first_added_term;
 } Binder;
+
+static inline bool is_simulation(const Binder *b)
+{
+    return b->request->purpose == BIND_PRIOR || b->request->purpose == BIND_POSTERIOR;
+}
+
+static inline bool is_after_fit(const Binder *b)
+{
+    return is_simulation(b) || b->request->purpose == BIND_LIKELIHOOD;
+}
 
 /* Raises an error at the place in the user's text that is being bound. */
 _Noreturn void fail(Binder *b, const char *format, ...) PRINTF_LIKE(2, 3);

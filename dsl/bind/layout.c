@@ -95,6 +95,12 @@ size_t pmjit_variable_size(const pmjit_variable *variable)
     return (size_t)shape_size(variable->shape);
 }
 
+const char *pmjit_variable_label(const pmjit_variable *variable, size_t axis, size_t index)
+{
+    bool has_one = axis < MAX_RANK && variable->labels[axis] && index < pmjit_variable_extent(variable, axis);
+    return has_one ? variable->labels[axis][index] : NULL;
+}
+
 size_t pmjit_variable_offset(const pmjit_variable *variable)
 {
     return variable->offset;

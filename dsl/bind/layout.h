@@ -11,6 +11,7 @@ struct pmjit_variable {
     Shape shape;
     size_t offset;
     size_t unconstrained_offset, unconstrained_size;
+    const char **labels[MAX_RANK]; /* for each axis: NULL, or one for each position */
 };
 
 struct pmjit_layout {
@@ -19,6 +20,11 @@ struct pmjit_layout {
     size_t dimension, value_count;
     LIST(pmjit_variable) variables;
     LIST(const char *) warnings;
+
+    /* After the fit */
+    const double *observed;    /* for each value */
+    const char **observations; /* the names of a likelihood's values */
+    bool is_filled;            /* so binding has come as far as ordering the program */
 };
 
 /* Returns NULL if memory runs out. */

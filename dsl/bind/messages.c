@@ -19,6 +19,8 @@ static const char *context_notes(Binder *b)
     if (b->is_survey && b->missing_read.cell && b->missing_read.statement == statement.start)
         notes = arena_format(&b->scratch, "%s\nnote: %s is missing, so the data does not fix it", notes,
                              b->missing_read.cell);
+    if (b->request->new_data)
+        notes = arena_format(&b->scratch, "%s\nnote: this is with the new data", notes);
     return notes;
 }
 

@@ -47,9 +47,13 @@ static void parse_all(void *context)
     script->source.name = arena_format(arena, "%s", script->source.name);
     script->source.text = arena_copy(arena, script->source.text, script->source.size + 1, 1);
     script->file = parse_model(arena, &script->symbols, &script->source);
+    script->has_generators |= symbols_find(&script->symbols, "rand") != NULL;
     const AstFile **prelude = ARENA_NEW(arena, const AstFile *, prelude_source_count);
     for (size_t i = 0; i < prelude_source_count; i++)
-        prelude[i] = parse_prelude(arena, &script->symbols, &prelude_sources[i]);
+        prelude[i] =
+            !script->has_generators && strstr(prelude_sources[i].name, "/random.pmj")
+                ? ARENA_NEW(arena, AstFile, 1)
+                : parse_prelude(arena, &script->symbols, &prelude_sources[i], script->has_generators);
 
     script->meanings = ARENA_NEW(arena, Meaning, script->symbols.all.count + 1);
     note_native_meanings(script);
@@ -63,13 +67,14 @@ static void parse_all(void *context)
     }
 }
 
-Script *script_parse(const char *text, const char *source_name, pmjit_error **error)
+static Script *script_new(const char *text, const char *source_name, bool has_generators, pmjit_error **error)
 {
     Script *script = mem_alloc(1, sizeof *script);
     if (!script) {
         error_out_of_memory(error);
         return NULL;
     }
+    script->has_generators = has_generators;
     script->arena.trap = &script->trap;
     script->symbols.arena = &script->arena;
     script->source = (Source){source_name, text, strlen(text)};
@@ -77,6 +82,16 @@ Script *script_parse(const char *text, const char *source_name, pmjit_error **er
         return script;
     script_free(script);
     return NULL;
+}
+
+Script *script_parse(const char *text, const char *source_name, pmjit_error **error)
+{
+    return script_new(text, source_name, false, error);
+}
+
+Script *script_with_generators(const Script *script, pmjit_error **error)
+{
+    return script_new(script->source.text, script->source.name, true, error);
 }
 
 void script_free(Script *script)

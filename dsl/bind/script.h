@@ -25,10 +25,13 @@ typedef struct {
     Source source;
     Symbols symbols;
     const AstFile *file;
-    Meaning *meanings; /* by symbol */
+    bool has_generators; /* the prelude's random generators have been parsed too */
+    Meaning *meanings;   /* by symbol */
 } Script;
 
+/* It leaves out the random generators, unless the text mentions `rand`. */
 Script *script_parse(const char *text, const char *source_name, pmjit_error **error);
+Script *script_with_generators(const Script *script, pmjit_error **error);
 void script_free(Script *script);
 
 static inline bool script_owns(const Script *script, const Ast *ast)

@@ -214,7 +214,8 @@ static const Ast *gather_bare_model(Parser *p, OuterStatements outer)
     return NODE(p, .kind = AST_BLOCK, .span = parser_since(p, body.items[0]->span.start), ITEMS_OF(body));
 }
 
-static const AstFile *parse_file(Arena *arena, Symbols *symbols, const Source *source, bool is_prelude)
+static const AstFile *parse_file(Arena *arena, Symbols *symbols, const Source *source, bool is_prelude,
+                                 bool skips_generators)
 {
     lexer_check_encoding(arena->trap, source);
     AstFile *file = ARENA_NEW(arena, AstFile, 1);
@@ -222,6 +223,7 @@ static const AstFile *parse_file(Arena *arena, Symbols *symbols, const Source *s
                           .symbols = symbols,
                           .source = source,
                           .is_prelude = is_prelude,
+                          .skips_generators = skips_generators,
                           .file = file,
                           .token = {.kind = TOKEN_NEWLINE}};
     OuterStatements outer = parse_top_level(p);
@@ -237,10 +239,10 @@ static const AstFile *parse_file(Arena *arena, Symbols *symbols, const Source *s
 
 const AstFile *parse_model(Arena *arena, Symbols *symbols, const Source *source)
 {
-    return parse_file(arena, symbols, source, false);
+    return parse_file(arena, symbols, source, false, false);
 }
 
-const AstFile *parse_prelude(Arena *arena, Symbols *symbols, const Source *source)
+const AstFile *parse_prelude(Arena *arena, Symbols *symbols, const Source *source, bool has_generators)
 {
-    return parse_file(arena, symbols, source, true);
+    return parse_file(arena, symbols, source, true, !has_generators);
 }

@@ -9,7 +9,8 @@ enum { PARSE_MAX_DEPTH = 1000 };
 
 const AstFile *parse_model(Arena *arena, Symbols *symbols, const Source *source);
 
-/* Definitions and constants alone, with strings and `@distribution` allowed. */
-const AstFile *parse_prelude(Arena *arena, Symbols *symbols, const Source *source);
+/* Definitions and constants alone, with strings and `@distribution` allowed. Most models never draw at
+ * random, so the methods that do, which take one line each, can be passed over. */
+const AstFile *parse_prelude(Arena *arena, Symbols *symbols, const Source *source, bool has_generators);
 
 #endif

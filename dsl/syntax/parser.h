@@ -24,7 +24,7 @@ typedef struct {
     Arena *arena;
     Symbols *symbols;
     const Source *source;
-    bool is_prelude;
+    bool is_prelude, skips_generators;
     AstFile *file;
 
     Token token, previous;

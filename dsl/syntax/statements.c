@@ -61,11 +61,22 @@ void parse_statement_end(Parser *p)
                           "an operator, a `;` or a new line may be missing before it");
 }
 
+static bool skip_generator(Parser *p)
+{
+    if (!p->skips_generators ||
+        !(parser_spells(p, "rand") || parser_spells(p, "quantile") || parser_spells(p, "between")))
+        return false;
+    p->token.end += strcspn(p->source->text + p->token.end, "\n");
+    parser_advance(p);
+    return true;
+}
+
 /* block := {statement (newline | ";")} */
 static void parse_block_into(Parser *p, AstList *statements)
 {
     while (parse_separators(p)) {
-        parse_statement_into(p, statements);
+        if (!skip_generator(p))
+            parse_statement_into(p, statements);
         parse_statement_end(p);
     }
 }

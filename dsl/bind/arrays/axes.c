@@ -4,6 +4,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "dsl/bind/model/labels.h"
 #include "dsl/bind/model/unknowns.h"
 
 static bool is_untouched(const Node *node, Ref ref, const void *context)
@@ -240,6 +241,8 @@ Ref materialise(Binder *b, Ref expression, Shape shape)
     Ref row = domain_row(b->graph, &domain);
     if (is_data(b, expression))
         return read_table(b, evaluate_rows(b, expression, &domain), domain.rows, row);
-    return ir_fetch(b->graph, REGION_COMPUTED,
-                    ir_shift(b->graph, row, record_store(recorder(b), &domain, expression)));
+    Ref stored = ir_fetch(b->graph, REGION_COMPUTED,
+                          ir_shift(b->graph, row, record_store(recorder(b), &domain, expression)));
+    labels_note_result(b, stored, &domain, expression);
+    return stored;
 }

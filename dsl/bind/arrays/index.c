@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "dsl/bind/model/distribution.h"
+#include "dsl/bind/model/labels.h"
 
 static Value whole_axis(Binder *b, int64_t extent)
 {
@@ -22,8 +23,13 @@ static _Noreturn void fail_outside(Binder *b, Value index, const Spot *spot, Val
                         : axis == 0 ? " the rows of"
                         : axis == 1 ? " the columns of"
                                     : arena_format(&b->arena, " axis %d of", axis + 1);
+    const DataArray *column = text_column_of(b, index);
+    const char *help = wanted == 0 ? "\nhelp: indices start at 1"
+                       : column && base && base->kind == AST_NAME && array.shape.rank <= 1
+                           ? advice_on_labels(b, base->name->text, column)
+                           : "";
     fail(b, "index %s%s is outside%s %s, which is %s%s%s", number_text(wanted).text, from, along,
-         quote(b, base), describe(b, array), where, wanted == 0 ? "\nhelp: indices start at 1" : "");
+         quote(b, base), describe(b, array), where, help);
 }
 
 static Ref is_outside(Binder *b, Ref index, int64_t extent)

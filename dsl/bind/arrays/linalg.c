@@ -5,6 +5,7 @@
 #include <math.h>
 
 #include "dsl/bind/arrays/reduce.h"
+#include "dsl/bind/model/labels.h"
 #include "dsl/bind/model/target.h"
 
 enum { LONGEST_FUSED_DOT = 32, LARGEST_FUSED_PRODUCT = 256 };
@@ -190,7 +191,8 @@ static Ref product_element(Binder *b, Value left, Value right, Shape shape)
     if (has_traits(right, TRAIT_DIAGONAL))
         return scaled_by_diagonal(b, IR_MUL, left, right, 1);
     bool is_tall_data = is_data(b, left.element) && n == 1 && k <= LONGEST_FUSED_DOT;
-    if (m * n == 1 || is_tall_data || k <= 2 || (double)m * (double)n * (double)k <= LARGEST_FUSED_PRODUCT) {
+    if (m * n == 1 || is_tall_data || b->request->multiplies_by_cell || k <= 2 ||
+        (double)m * (double)n * (double)k <= LARGEST_FUSED_PRODUCT) {
         int end_axis = b->at.end_axis, inner = open_axis(b, k);
         Ref along = ir_axis(graph, inner);
         Ref term = ir_mul(graph, element_at(b, left, (Ref[]){ir_axis(graph, 0), along}),
@@ -202,7 +204,14 @@ static Ref product_element(Binder *b, Value left, Value right, Shape shape)
     KernelCall call = {KERNEL_PRODUCT, 0, {m, n, k}, {left, right}};
     choose_orientation(b, &call, MATRIX_A, MATRIX_TRANSPOSE_A, MATRIX_A_IS_LOWER);
     choose_orientation(b, &call, MATRIX_B, MATRIX_TRANSPOSE_B, MATRIX_B_IS_LOWER);
-    return first_cells(b, call_kernel(b, call), shape).element;
+    Ref product = first_cells(b, call_kernel(b, call), shape).element;
+    if (b->labels) {
+        Domain domain = domain_over(b, axes_of_shape(shape), shape);
+        labels_note_result(b, product, &domain,
+                           ir_mul(graph, element_at(b, left, (Ref[]){ir_axis(graph, 0), constant(b, 0)}),
+                                  element_at(b, right, (Ref[]){constant(b, 0), ir_axis(graph, 1)})));
+    }
+    return product;
 }
 
 Value matrix_times(Binder *b, Value left, Value right)

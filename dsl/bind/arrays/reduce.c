@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "dsl/bind/model/labels.h"
+
 /* A short reduction is written out, so that it fuses with what is around it and its rows fill the lanes. */
 enum { ALWAYS_SHORT = 4, LONGEST_UNROLLED = 32, UNROLLED_NODES = 160 };
 
@@ -100,7 +102,9 @@ static Ref reduce_plainly(Binder *b, WriteKind kind, Ref expression, AxisSet loo
         AxisSet axes = ir_axes(b->graph, expression) | long_loops;
         Domain domain = domain_over(b, axes, shape), results = domain_over(b, axes & ~long_loops, shape);
         Ref cell = domain_row(b->graph, &results);
-        expression = combine(b, kind, &domain, cell, results.rows, expression, cell);
+        Ref combined = combine(b, kind, &domain, cell, results.rows, expression, cell);
+        labels_note_result(b, combined, &results, expression);
+        expression = combined;
     }
     return kind == WRITE_ADD && repeats != 1 ? ir_scale(b->graph, expression, repeats) : expression;
 }
@@ -146,6 +150,8 @@ Value scatter_sum(Binder *b, Shape shape, const Selection *selection, Value valu
            results = domain_over(b, outer | axes_of_shape(shape), shape);
     Ref first = ir_scale(graph, domain_row(graph, &copies), (double)shape_size(shape));
     Domain domain = domain_over(b, outer | loops | axes_of_shape(selection->shape), selection->shape);
-    return array(shape, combine(b, WRITE_ADD, &domain, ir_add(graph, first, cell), results.rows,
-                                value.element, domain_row(graph, &results)));
+    Ref sums = combine(b, WRITE_ADD, &domain, ir_add(graph, first, cell), results.rows, value.element,
+                       domain_row(graph, &results));
+    labels_note_result(b, sums, &results, constant(b, 0));
+    return array(shape, sums);
 }

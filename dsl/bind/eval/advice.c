@@ -91,8 +91,7 @@ static const Habit habits[] = {
     {"map", "write `f.(x)`, or a comprehension"},
     {"similar", "write `zeros(size(x))`"},
     {"ismissing", "missing cells on the left of a `~` become parameters by themselves"},
-    {"rand", "a model draws nothing at random; write `x ~ …` to make x a parameter"},
-    {"randn", "a model draws nothing at random; write `x ~ Normal()` to make x a parameter"},
+    {"randn", "write `rand(Normal())` in a `:=`, or `x ~ Normal()` to make x a parameter"},
     {"quantile", "there are no quantile functions; `logcdf` and `truncated` do most of their work"},
     {"norm", "write `sqrt(dot(v, v))`"},
     {"det", "write `exp(logdet(A))`"},
@@ -248,7 +247,7 @@ static const char *advice_for(Binder *b, const Ast *call)
     }
     const char *ending = strrchr(name, '_');
     if (ending && strcmp(ending, "_rng") == 0)
-        return HABIT_IN(habits, "rand");
+        return "write `rand(D)` in a `:=`, as in `x := rand(Normal(μ, σ))`";
     if (b->script->meanings[call->name->id].type)
         return arena_format(&b->arena, "a type takes its sizes in braces, as in `%s{3}`", name);
     if (find_variable(b, call->name) >= 0 || has_given_value(b, call))

@@ -4,6 +4,7 @@
 #include "dsl/bind/eval/effects.h"
 #include "dsl/bind/eval/evaluate.h"
 #include "dsl/bind/eval/scope.h"
+#include "dsl/bind/model/labels.h"
 
 void assign_name(Binder *b, const Symbol *name, Value value)
 {
@@ -29,6 +30,7 @@ int variable_to_update(Binder *b, const Ast *name)
 typedef struct {
     int variable;
     Selection selection;
+    const Value *indices;
 } Part;
 
 static Part evaluate_part(Binder *b, const Ast *place)
@@ -41,11 +43,11 @@ static Part evaluate_part(Binder *b, const Ast *place)
                 "%s is %s, whose parts cannot be assigned\nhelp: build it whole, with a comprehension",
                 quote(b, name), describe(b, whole));
     if (place == name)
-        return (Part){variable, select_all(b, whole.shape)};
+        return (Part){variable, select_all(b, whole.shape), NULL};
     const Value *indices = evaluate_indices(b, place, whole, b->variables.items[variable].pinned);
     Span outside = b->at.place;
     b->at.place = script_owns(b->script, place) ? place->focus : outside;
-    Part part = {variable, select_cells(b, whole, indices, place->count - 1, name)};
+    Part part = {variable, select_cells(b, whole, indices, place->count - 1, name), indices};
     b->at.place = outside;
     return part;
 }
@@ -103,8 +105,11 @@ static Value summed_into_part(Binder *b, const Ast *place, Value amount, AxisSet
     amount = fitted(b, amount, selection->shape, is_dotted);
     if (may_repeat(selection))
         give_up(b, loops & -loops);
-    if (loop_axes(b, offset_of_cell(b, selection->source, selection->positions)) & loops)
-        return scatter_sum(b, whole, selection, amount, loops);
+    if (loop_axes(b, offset_of_cell(b, selection->source, selection->positions)) & loops) {
+        Value sums = scatter_sum(b, whole, selection, amount, loops);
+        labels_note_indices(b, place, sums, part.indices, place->count - 1);
+        return sums;
+    }
     amount.element = reduce_loops(b, WRITE_ADD, amount.element, loops, amount.shape);
     return replace_cells(b, array(whole, constant(b, 0)), selection, amount);
 }

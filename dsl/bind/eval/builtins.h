@@ -22,6 +22,7 @@ struct Builtin {
     int fewest, most; /* arguments */
     unsigned traits;
     Value (*apply)(Binder *b, const Call *call);
+    const char *arguments; /* as help shows them */
 };
 
 /* Ends with a NULL name. */

@@ -9,6 +9,8 @@
 #include "dsl/bind/eval/scope.h"
 #include "dsl/bind/eval/signatures.h"
 #include "dsl/bind/model/distribution.h"
+#include "dsl/bind/model/labels.h"
+#include "dsl/bind/predict/summaries.h"
 #include "lib/math/special.h"
 
 static void add_arguments(Binder *b, const Ast *definition, const Value *values)
@@ -211,12 +213,15 @@ static const Symbol *resolve_keywords(Binder *b, const Ast *ast, const Ast **ite
     return symbols_find(&b->script->symbols, name);
 }
 
-Value bind_call(Binder *b, const Ast *ast)
+static Value compute_call(Binder *b, const Ast *ast)
 {
     bool is_dotted = ast->flags & AST_IS_DOTTED;
-    if (ast->flags & AST_IS_OPERATOR)
-        return apply_operator(b, ast->name->text, is_dotted, evaluate_all(b, ast->items, ast->count),
-                              ast->count);
+    if (ast->flags & AST_IS_OPERATOR) {
+        const Value *operands = evaluate_all(b, ast->items, ast->count);
+        if (b->labels && ast->count == 2)
+            labels_note_operator(b, ast->name->text, operands[0], operands[1]);
+        return apply_operator(b, ast->name->text, is_dotted, operands, ast->count);
+    }
     Meaning meaning = meaning_for(b, ast->name, script_owns(b->script, ast));
     if (!meaning.own.count && !meaning.prelude.count && !meaning.builtin && !meaning.primitive &&
         !meaning.special)
@@ -234,4 +239,10 @@ Value bind_call(Binder *b, const Ast *ast)
             return bind_branch(b, need_condition(b, arguments[0]), items[1], items[2], true);
     }
     return apply(b, &(Call){ast, name, arguments, ast->count, is_dotted});
+}
+
+Value bind_call(Binder *b, const Ast *ast)
+{
+    return b->summaries && script_owns(b->script, ast) ? bind_with_summaries(b, ast, compute_call)
+                                                       : compute_call(b, ast);
 }

@@ -1,17 +1,22 @@
 /* The dispatch on the kind of node, and the expressions that need no file of their own. */
 #include "dsl/bind/eval/evaluate.h"
 
+#include <math.h>
 #include <string.h>
 
+#include "dsl/bind/arrays/reduce.h"
 #include "dsl/bind/arrays/store.h"
 #include "dsl/bind/eval/repeat.h"
 #include "dsl/bind/eval/scope.h"
 #include "dsl/bind/model/distribution.h"
+#include "dsl/bind/model/labels.h"
 #include "dsl/bind/model/missing.h"
 #include "dsl/bind/model/outputs.h"
 #include "dsl/bind/model/target.h"
 #include "dsl/bind/model/tilde.h"
 #include "dsl/bind/model/types.h"
+#include "dsl/bind/predict/random.h"
+#include "dsl/bind/predict/sites.h"
 
 enum { MAX_DEPTH = 1500 }; /* of expressions and calls together, so that the stack lasts */
 
@@ -59,19 +64,67 @@ Value *evaluate_indices(Binder *b, const Ast *ast, Value base, unsigned pinned)
     return indices;
 }
 
+/* An AST_INDEX into an array, with its parts evaluated. */
+typedef struct {
+    const Ast *ast;
+    Value source;
+    Store *store;
+    Value *indices;
+} Lookup;
+
+static Value look_up(Binder *b, const Lookup *lookup);
+
+/* No row can name the cell that a drawn index picks, so each reads them all and keeps one. */
+static Value look_up_by_draw(Binder *b, const Lookup *lookup, int axis, int result_axis)
+{
+    Graph *graph = b->graph;
+    Value drawn = lookup->indices[axis];
+    Shape shape = lookup->source.shape;
+    int64_t length = lookup->ast->count == 2 ? shape_size(shape) : extent(shape, axis);
+    int loop = open_axis(b, length);
+    Ref candidate = ir_shift(graph, ir_axis(graph, loop), 1), own_axes[MAX_RANK];
+    lookup->indices[axis] = array(drawn.shape, candidate);
+    Value cells = look_up(b, lookup);
+    for (int own = 0; own < drawn.shape.rank; own++)
+        own_axes[own] = ir_axis(graph, result_axis + own);
+    Ref index = element_at(b, drawn, own_axes);
+    Ref kept = ir_select(graph, ir_equal(graph, index, candidate), cells.element, constant(b, 0));
+    Ref is_inside = ir_and(graph, ir_at_most(graph, constant(b, 1), index),
+                           ir_at_most(graph, index, constant(b, (double)length)));
+    cells.element = ir_select(graph, is_inside, reduce_loops(b, WRITE_ADD, kept, 1U << loop, cells.shape),
+                              constant(b, NAN));
+    b->at.end_axis = loop;
+    return cells;
+}
+
+static Value look_up(Binder *b, const Lookup *lookup)
+{
+    const Ast *base = lookup->ast->items[0];
+    int count = lookup->ast->count - 1;
+    for (int axis = 0, result_axis = 0; may_index_by_draws(b) && axis < count; axis++) {
+        Value index = lookup->indices[axis];
+        bool is_plain = index.kind == VALUE_ARRAY && !(index.traits & TRAIT_BOOL);
+        if (is_plain && !is_data(b, index.element))
+            return look_up_by_draw(b, lookup, axis, result_axis);
+        result_axis += is_plain ? index.shape.rank : 1;
+    }
+    Selection selection = select_cells(b, lookup->source, lookup->indices, count, base);
+    labels_note_indices(b, base, lookup->source, lookup->indices, count);
+    if (lookup->store)
+        return store_read(b, lookup->store, &selection);
+    return read_around_missing(b, base, lookup->source, &selection);
+}
+
 static Value bind_index(Binder *b, const Ast *ast)
 {
     const Ast *base = ast->items[0];
     int variable = base->kind == AST_NAME ? find_variable(b, base->name) : -1;
     Variable local = variable >= 0 ? b->variables.items[variable] : (Variable){0};
     Value source = evaluate_outline(b, base);
-    const Value *indices = evaluate_indices(b, ast, source, local.pinned);
+    Value *indices = evaluate_indices(b, ast, source, local.pinned);
     if (source.kind != VALUE_ARRAY)
         return indexed(b, source, indices, ast->count - 1, base);
-    Selection selection = select_cells(b, source, indices, ast->count - 1, base);
-    if (local.store)
-        return store_read(b, local.store, &selection);
-    return read_around_missing(b, base, source, &selection);
+    return look_up(b, &(Lookup){ast, source, local.store, indices});
 }
 
 static Value bind_field(Binder *b, const Ast *ast)
@@ -193,6 +246,7 @@ static Value dispatch(Binder *b, const Ast *ast, bool wants_value)
     case AST_TILDE: bind_tilde(b, ast); break;
     case AST_TARGET:
         add_to_target(b, need_array(b, evaluate(b, ast->items[0]), "what is added to `target`"));
+        check_added_term(b, ast->items[0]);
         break;
     case AST_DECLARE: bind_declaration(b, ast); break;
     case AST_FOR: bind_loop(b, ast); break;

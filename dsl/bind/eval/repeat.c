@@ -32,7 +32,7 @@ bool repeat_at_once(Binder *b, Shape shape, Turn turn, void *context)
     Context outside = b->at;
     Scope scope = scope_begin(b);
     ArenaMark scratch = arena_mark(&b->scratch);
-    int terms = record_mark_terms(b->recorder), calls = b->calls.count;
+    int terms = record_mark_terms(b->recorder), calls = b->calls.count, claims = b->claims.count;
     Attempt attempt = {b, turn, context, {0}};
     for (int axis = MAX_RANK - 1; axis >= 0; axis--)
         attempt.positions[axis] =
@@ -54,6 +54,7 @@ bool repeat_at_once(Binder *b, Shape shape, Turn turn, void *context)
     arena_release(&b->scratch, scratch);
     record_undo_terms(b->recorder, terms);
     b->calls.count = calls;
+    b->claims.count = claims;
     *failure_here(b, turn) = 1;
     return false;
 }

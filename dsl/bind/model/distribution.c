@@ -276,7 +276,8 @@ Value builtin_filldist(Binder *b, const Call *call)
 {
     Value distribution = call->arguments[0];
     if (distribution.kind != VALUE_DISTRIBUTION)
-        fail(b, "`filldist` takes a distribution and then sizes, but is given %s", describe(b, distribution));
+        fail(b, "`%s` takes a distribution and then sizes, but is given %s", call->name->text,
+             describe(b, distribution));
     Shape shape = need_shape(b, call->arguments + 1, call->count - 1), both = shape;
     if (!shape_broadcast(&both, distribution.shape) || !shapes_match(both, shape))
         fail(b, "the distribution's arguments are for %s, which does not stretch to %s",

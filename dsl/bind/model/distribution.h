@@ -28,6 +28,11 @@ bool either_distribution(Binder *b, Ref condition, Value a, Value other, Value *
 /* The observations in `x`. Only with `may_stretch` can there be more than `x` itself holds. */
 Shape observations_in(Binder *b, Value outline, Value x, const Ast *x_text, bool may_stretch);
 
+const Ast *find_method(Value distribution, const char *name); /* or NULL */
+
+/* Adds what one member of a batch requires of its arguments to the context's requirements. */
+void check_arguments(Binder *b, Value distribution);
+
 /* The log density of one observation on the left of a `~`, where data outside the support is an error. */
 Ref log_density(Binder *b, Value distribution, Value x, const Ast *x_text);
 

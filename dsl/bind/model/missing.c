@@ -53,6 +53,8 @@ static _Noreturn void fail_part_of_type(Binder *b, const char *cell, Value type)
 
 void accept_missing(Binder *b, Unknown *unknown, Value type)
 {
+    if (b->request->purpose == BIND_EVALUATE)
+        return;
     if (!unknown->missing)
         unknown->missing = find_missing(b, unknown->data);
     const char *name = unknown->data->name;

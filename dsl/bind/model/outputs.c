@@ -5,9 +5,11 @@
 #include <string.h>
 
 #include "dsl/bind/eval/evaluate.h"
+#include "dsl/bind/model/labels.h"
 #include "dsl/bind/model/missing.h"
 #include "dsl/bind/model/target.h"
 #include "dsl/bind/model/types.h"
+#include "dsl/bind/predict/sites.h"
 
 static const char *cell_name(Arena *arena, const Output *output, int64_t cell)
 {
@@ -96,10 +98,52 @@ static Value transform(Binder *b, Output *output, Value type)
     return both.items[0];
 }
 
+/* Places a fitted variable, or the run of an array's missing cells, among the inputs. */
+static void take_from_fit(Binder *b, const Output *output)
+{
+    pmjit_layout *inputs = b->request->inputs;
+    const char *name = output->owner ? cell_name(&b->arena, output, 0) : output->name;
+    const pmjit_variable *fitted = pmjit_layout_find(b->request->layout, name);
+    if (!fitted || (!output->owner && !shapes_match(fitted->shape, output->shape)))
+        fail(b,
+             "the parameter `%s` is %s here, but the fit has %s\nhelp: a parameter with a value for each row "
+             "has none "
+             "for new rows; size it by the groups that the fit knows, or make it part of the outcome's "
+             "distribution",
+             name, shape_text(&b->arena, output->shape),
+             fitted ? shape_text(&b->arena, fitted->shape) : "none");
+    record_place(b->recorder, output->input, (int64_t)fitted->offset);
+    for (int64_t i = 0; i < (output->owner ? shape_size(output->shape) : 1); i++)
+        ARENA_PUSH(&inputs->arena, inputs->variables,
+                   (pmjit_variable){.name = arena_format(&inputs->arena, "%s", fitted[i].name),
+                                    .shape = fitted[i].shape,
+                                    .offset = fitted[i].offset});
+}
+
+/* A parameter as a draw holds it. The missing cells of new data are in no draw. */
+static Value drawn_value(Binder *b, Output *output, Value type)
+{
+    if (shape_size(type.shape) == 0 || (output->owner && b->request->new_data))
+        return array(type.shape, constant(b, NAN));
+    Value value = read_input(b, output, type.shape);
+    if (!is_after_fit(b))
+        return output->owner ? value : labels_note_variable(b, output->name, value);
+    take_from_fit(b, output);
+    return has_transform(b, "snap", type) ? computed(b, call_transform(b, "snap", type, value)) : value;
+}
+
 static Value declare(Binder *b, Output output, Value type)
 {
-    output.type = arena_format(&b->lasting, "%s", type_text(b, type));
+    BindPurpose purpose = b->request->purpose;
     output.shape = type.shape;
+    if (purpose == BIND_EVALUATE)
+        fail(b, "`%s` has a type and no value, and a parameter can only stand in a model", output.name);
+    if (purpose == BIND_PRIOR)
+        return simulated_parameter(b, output.name, output.order, type);
+    if (is_after_fit(b) || purpose == BIND_LABELS || purpose == BIND_SUMMARIES)
+        return with_traits(drawn_value(b, &output, type), type.type->traits);
+    output.role = PMJIT_ROLE_PARAMETER;
+    output.type = arena_format(&b->lasting, "%s", type_text(b, type));
     Value value = with_traits(transform(b, &output, type), type.type->traits);
     POOL_PUSH(&b->pool, b->outputs, output);
     return value;
@@ -124,6 +168,21 @@ Value declare_missing_cells(Binder *b, const Unknown *owner, Value type)
     return declare(b, (Output){.name = owner->data->name, .order = owner->order, .owner = owner}, type);
 }
 
+static bool writes_draw(const Binder *b)
+{
+    return b->request->purpose == BIND_CONSTRAIN || is_simulation(b);
+}
+
+void add_output(Binder *b, Output output, Value value)
+{
+    Value reals = bounded_type(b, value.shape, number(b, -INFINITY), number(b, INFINITY));
+    output.type = output.type ? output.type : arena_format(&b->lasting, "%s", type_text(b, reals));
+    output.shape = value.shape;
+    if (writes_draw(b))
+        write_output(b, &output, value);
+    POOL_PUSH(&b->pool, b->outputs, output);
+}
+
 void bind_record(Binder *b, const Ast *ast)
 {
     const char *name = ast->name->text;
@@ -133,16 +192,8 @@ void bind_record(Binder *b, const Ast *ast)
     b->at.is_recorded = true;
     Value value = need_array(b, evaluate(b, ast->items[0]), "what `:=` records");
     b->at.is_recorded = false;
-    Value type = bounded_type(b, value.shape, number(b, -INFINITY), number(b, INFINITY));
-    Output output = {.name = name,
-                     .type = arena_format(&b->lasting, "%s", type_text(b, type)),
-                     .order = INT_MAX,
-                     .shape = value.shape,
-                     .is_recorded = true};
-    if (b->request->purpose == BIND_CONSTRAIN)
-        write_output(b, &output, value);
-    POOL_PUSH(&b->pool, b->outputs, output);
-    assign_name(b, ast->name, value);
+    add_output(b, (Output){.name = name, .order = INT_MAX, .role = PMJIT_ROLE_RECORDED}, value);
+    assign_name(b, ast->name, labels_note_variable(b, name, value));
 }
 
 /* By insertion, which keeps ties in order and is quick on a list that is nearly sorted. */
@@ -170,12 +221,17 @@ static void list_output(Binder *b, pmjit_layout *layout, const Output *output, s
                              .offset = value + (size_t)cell,
                              .unconstrained_offset = free + (size_t)cell,
                              .unconstrained_size = 1});
-    if (!output->owner)
-        ARENA_PUSH(arena, layout->variables,
-                   (pmjit_variable){arena_format(arena, "%s", output->name),
-                                    arena_format(arena, "%s", output->type),
-                                    output->is_recorded ? PMJIT_ROLE_RECORDED : PMJIT_ROLE_PARAMETER,
-                                    output->shape, value, free, (size_t)output->unconstrained_size});
+    if (output->owner)
+        return;
+    pmjit_variable variable = {.name = arena_format(arena, "%s", output->name),
+                               .type = arena_format(arena, "%s", output->type),
+                               .role = output->role,
+                               .shape = output->shape,
+                               .offset = value,
+                               .unconstrained_offset = free,
+                               .unconstrained_size = (size_t)output->unconstrained_size};
+    labels_attach(b, arena, &variable);
+    ARENA_PUSH(arena, layout->variables, variable);
 }
 
 static void list_data(Binder *b, pmjit_layout *layout)
@@ -215,15 +271,15 @@ void finish_outputs(Binder *b)
     }
     Buffer *buffers = b->program->buffers.items;
     buffers[BUFFER_INPUT].size = (int32_t)(is_inverse ? values : dimension);
-    buffers[BUFFER_OUTPUT].size = (int32_t)(is_inverse                              ? dimension
-                                            : b->request->purpose == BIND_CONSTRAIN ? values
-                                                                                    : 0);
+    buffers[BUFFER_OUTPUT].size = (int32_t)(is_inverse ? dimension : writes_draw(b) ? values : 0);
     if (!layout)
         return;
     const Symbol *name = b->script->file->name;
     layout->name = arena_format(&layout->arena, "%s", name ? name->text : "model");
     layout->dimension = (size_t)dimension;
     layout->value_count = (size_t)values;
+    if (is_after_fit(b))
+        return;
     list_data(b, layout);
     FOR_EACH (warning, b->warnings)
         ARENA_PUSH(&layout->arena, layout->warnings, arena_format(&layout->arena, "%s", *warning));

@@ -9,7 +9,7 @@ struct Output {
     int order;
     Shape shape;
     int64_t unconstrained_size;
-    bool is_recorded;
+    pmjit_role role;
     const Unknown *owner; /* of missing cells */
     double input, output; /* addresses; 0 where the purpose has none */
 };
@@ -19,6 +19,9 @@ Value declare_parameter(Binder *b, const char *name, int order, Value type);
 
 /* The same for the vector of an array's missing cells. */
 Value declare_missing_cells(Binder *b, const Unknown *owner, Value type);
+
+/* Adds a value that has no part in `u`. With no type of its own, it is of reals. */
+void add_output(Binder *b, Output output, Value value);
 
 void bind_record(Binder *b, const Ast *ast);
 

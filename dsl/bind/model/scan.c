@@ -1,5 +1,6 @@
 /* Reads from the text which names are unknowns, and in what order they are first mentioned. */
 #include "dsl/bind/eval/advice.h"
+#include "dsl/bind/model/labels.h"
 #include "dsl/bind/model/unknowns.h"
 
 static const Ast *alias_of(const Unknown *unknown)
@@ -26,6 +27,12 @@ const Ast *through_alias(const Binder *b, const Ast *ast)
 {
     const Ast *alias = ast->kind == AST_NAME ? alias_of(&b->unknowns[ast->name->id]) : NULL;
     return alias && names_data(b, alias) ? alias : ast;
+}
+
+bool is_outcome(const Binder *b, const Unknown *unknown)
+{
+    return unknown->is_observed && !unknown->assignment &&
+           through_alias(b, unknown->mention) == unknown->mention;
 }
 
 bool is_transposition(const Ast *ast)
@@ -186,6 +193,11 @@ static const char *advice_for(Binder *b, const Unknown *unknown)
                         name, name, name);
 }
 
+static bool is_sized_by(const Ast *declaration, const Ast *size)
+{
+    return declaration && declaration->items[0]->count && declaration->items[0]->items[0] == size;
+}
+
 static void check_all_can_resolve(Binder *b)
 {
     const char *names = "", *advice = "";
@@ -208,6 +220,10 @@ static void check_all_can_resolve(Binder *b)
         if (++count <= MOST_ADVISED)
             advice = arena_format(&b->arena, "%s\nhelp: %s", advice, advice_for(b, unknown));
     }
+    FOR_EACH (each, b->mentioned)
+        if (first && is_sized_by((*each)->declaration, first->mention))
+            advice = arena_format(&b->arena, "%s%s", advice_on_labels(b, (*each)->mention->name->text, NULL),
+                                  advice);
     if (first)
         fail_at(b, first->mention->span, "%s %s no value, type or prior%s", names,
                 count == 1 ? "has" : "have", advice);

@@ -9,7 +9,7 @@
 #include "dsl/bind/model/require.h"
 #include "dsl/bind/model/target.h"
 
-static const Ast *find_method(Value distribution, const char *name)
+const Ast *find_method(Value distribution, const char *name)
 {
     const Ast *methods = distribution.definition->items[1];
     for (int i = 0; i < methods->count; i++)
@@ -31,7 +31,7 @@ static void require_of_data(Binder *b, Value value, Ref condition, const char *n
         require(b, array(value.shape, condition), value, name, text);
 }
 
-static void check_arguments(Binder *b, Value distribution)
+void check_arguments(Binder *b, Value distribution)
 {
     Value outer = b->at.requirements->subject;
     b->at.requirements->subject = distribution;

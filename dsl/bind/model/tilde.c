@@ -6,9 +6,11 @@
 #include "dsl/bind/eval/repeat.h"
 #include "dsl/bind/eval/scope.h"
 #include "dsl/bind/model/distribution.h"
+#include "dsl/bind/model/labels.h"
 #include "dsl/bind/model/missing.h"
 #include "dsl/bind/model/target.h"
 #include "dsl/bind/model/types.h"
+#include "dsl/bind/predict/sites.h"
 
 static _Noreturn void fail_discrete(Binder *b, const Ast *left, Value outline)
 {
@@ -215,6 +217,15 @@ static void observe_value(Binder *b, const Ast *text, Observed left, Value right
     Site site = {right, distribution_outline(b, right, "the right side of `~`"), left, text, 0};
     Shape shape = observations_in(b, site.outline, left.value, text, false);
     site.rank = shape.rank;
+    Value cells = left.owner ? left.known : left.value;
+    const DataArray *column = text_column_of(b, cells);
+    labels_note_categories(b, cells, right);
+    if (column && !(site.outline.traits & TRAIT_DISCRETE))
+        fail(
+            b,
+            "`%s` is a column of text, which cannot have the continuous distribution %s\n"
+            "help: for labels, write `Categorical(p)`; if it should hold numbers, look at what its cells say",
+            column->name, distribution_name(b, site.outline));
     if (b->is_survey && left.owner)
         survey_distribution(b, left, right);
     if (site.outline.traits & TRAIT_DISCRETE && !left.owner && !is_data(b, left.value.element) &&
@@ -253,6 +264,10 @@ static void observe(Binder *b, const Ast *left, Value right)
         resolve_by_prior(
             b, unknown,
             type_from_prior(b, left, right, distribution_outline(b, right, "the right side of `~`")));
+    if (is_after_fit(b)) {
+        bind_site(b, left, right);
+        return;
+    }
     if (unknown && left == unknown->plain_left && !open_axes(b))
         offer_support(b, unknown, left, right);
     Observed observed = evaluate_observed(b, left);
@@ -265,5 +280,8 @@ static void observe(Binder *b, const Ast *left, Value right)
 
 void bind_tilde(Binder *b, const Ast *ast)
 {
+    if (b->request->purpose == BIND_EVALUATE)
+        fail(b, "a `~` can only stand in a model\nhelp: `rand(D)` draws from a distribution, and `logpdf(D, "
+                "x)` scores x");
     observe(b, ast->items[0], evaluate(b, ast->items[1]));
 }

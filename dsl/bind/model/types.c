@@ -5,6 +5,7 @@
 
 #include "dsl/bind/eval/advice.h"
 #include "dsl/bind/eval/evaluate.h"
+#include "dsl/bind/model/labels.h"
 #include "dsl/bind/model/require.h"
 #include "dsl/bind/model/target.h"
 
@@ -89,7 +90,9 @@ Value make_type(Binder *b, const Symbol *name, const Value *arguments, int count
         fail(b, "`%s` takes %d size%s in braces, but is given %d%s", info->name,
              count < info->fewest_sizes ? info->fewest_sizes : info->most_sizes,
              (count < info->fewest_sizes ? info->fewest_sizes : info->most_sizes) == 1 ? "" : "s", count,
-             count == info->most_sizes + 2 ? "\nhelp: bounds go in `Bounds(lo, hi)`, after the sizes" : "");
+             count == info->most_sizes + 2 ? "\nhelp: bounds go in `Bounds(lo, hi)`, after the sizes"
+             : count == 0                  ? advice_on_labels(b, "a", NULL)
+                                           : "");
     if (bounds && strncmp(info->name, "Real", 4) != 0)
         fail(b, "`%s` cannot take Bounds: only RealFloat, RealVector, RealMatrix and RealArray do",
              info->name);
@@ -148,6 +151,11 @@ Value call_transform(Binder *b, const char *verb, Value type, Value value)
     Value arguments[] = {value, type.items[0], type.count > 1 ? type.items[1] : (Value){0}};
     return call_prelude(b, arena_format(&b->arena, "_%s_%s", verb, type.type->family), arguments,
                         1 + type.count);
+}
+
+bool has_transform(Binder *b, const char *verb, Value type)
+{
+    return prelude_defines(b, arena_format(&b->arena, "_%s_%s", verb, type.type->family));
 }
 
 Shape unconstrained_shape(Binder *b, Value type)

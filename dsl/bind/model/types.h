@@ -31,6 +31,7 @@ const char *type_text(Binder *b, Value type);
 
 /* Calls the prelude's `_VERB_FAMILY(value, …)` with the type's own arguments after the value. */
 Value call_transform(Binder *b, const char *verb, Value type, Value value);
+bool has_transform(Binder *b, const char *verb, Value type);
 Shape unconstrained_shape(Binder *b, Value type);
 
 /* Fails if data breaks its type; returns it with what the type says of its structure. */

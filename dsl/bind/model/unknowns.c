@@ -11,6 +11,7 @@
 #include "dsl/bind/model/missing.h"
 #include "dsl/bind/model/outputs.h"
 #include "dsl/bind/model/types.h"
+#include "dsl/bind/predict/sites.h"
 #include "lib/base/names.h"
 
 static const struct {
@@ -88,6 +89,7 @@ Context step_outside(Binder *b, bool sees_locals)
     b->at.attempts = 0;
     b->at.is_recorded = false;
     b->at.function = NULL;
+    b->at.call_path = (Digest){0};
     b->at.first_assignable = b->variables.count;
     b->at.frame = sees_locals && b->at.in_model ? b->at.frame : b->variables.count;
     b->at.in_model &= sees_locals;
@@ -123,6 +125,8 @@ static Value given_value(Binder *b, Unknown *unknown, Origin *origin, Value *typ
             return value;
         *type = value;
     }
+    if (*origin == FROM_DATA && unknown->why_needed)
+        fail(b, "the new data must give `%s`: %s", unknown->data->name, unknown->why_needed);
     if (*origin == FROM_DATA && unknown->data)
         return data_value(b, unknown->data);
     *origin = FROM_NOWHERE;
@@ -133,7 +137,7 @@ static void warn_if_overriding(Binder *b, Unknown *unknown, const Symbol *name, 
 {
     static const char *const sources[] = {"the instance", "the constant", "the data"};
     Origin lower = origin + 1;
-    if (origin >= FROM_DATA || (unknown->data && unknown->data->unusable))
+    if (origin >= FROM_DATA || (unknown->data && unknown->data->unusable) || unknown->why_needed)
         return;
     Value overridden = given_value(b, unknown, &lower, &(Value){0});
     if (lower != FROM_NOWHERE && differs(b, value, overridden))
@@ -181,15 +185,19 @@ static void resolve(Binder *b, Unknown *unknown, const Symbol *name)
         b->at.statement = b->at.place = typed_at->span;
     type = declared_type(b, unknown, type);
 
-    if (origin == FROM_DATA && unknown->data->missing)
+    bool has_gaps = origin == FROM_DATA && unknown->data->missing;
+    bool is_to_draw = has_gaps && is_simulation(b) && is_outcome(b, unknown);
+    if (has_gaps && !is_to_draw)
         accept_missing(b, unknown, type);
     if (origin == FROM_NOWHERE) {
         value = declare_parameter(b, name->text, unknown->order, type);
         unknown->state.is_parameter = true;
+    } else if (type.kind == VALUE_TYPE && is_to_draw) {
+        value.traits |= type.type->traits;
     } else if (type.kind != VALUE_NONE) {
         value = checked_against_type(b, name->text, value, type);
     }
-    settle_as(unknown, value, type);
+    settle_as(unknown, origin == FROM_NOWHERE ? value : as_outcome(b, unknown, value), type);
     b->at = inside;
 }
 

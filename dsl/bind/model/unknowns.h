@@ -22,6 +22,7 @@ struct Unknown {
     bool is_assigned_in_loop;
     bool starts_with_prior; /* its first mention is the whole left side of a `~` */
     bool is_observed;       /* it stands on the left of a `~`, whole or indexed */
+    const char *why_needed; /* if new data lack it, and its fitted value will not do */
     Missing *missing;
     bool has_discrete_cells; /* from the survey */
 
@@ -39,6 +40,9 @@ void scan_model(Binder *b);
 
 /* The left side that a name such as `Y` stands for, if the instance says `Y = (Y₁, Y₂)` or `Y = y`. */
 const Ast *through_alias(const Binder *b, const Ast *ast);
+
+/* Whether the model observes the given value, if it has one, under this name. */
+bool is_outcome(const Binder *b, const Unknown *unknown);
 
 bool is_transposition(const Ast *ast);
 

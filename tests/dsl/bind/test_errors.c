@@ -10,7 +10,7 @@ static const Example faults[] = {
     {"x ~ arraydist(Normal.(x, 1))", DATA, "help: distributions take arrays"},
     {"target += multi_normal_lpdf(w, w, S)", DATA,
      "help: write `logpdf(D, y)`; for D, write `MvNormal(μ, Σ)`"},
-    {"a = normal_rng(0, 1)", DATA, "help: a model draws nothing at random"},
+    {"a = normal_rng(0, 1)", DATA, "help: write `rand(D)` in a `:=`"},
     {"k ~ Poisson(3)", DATA, "help: or sum it out"},
     {"for i in 1:3 θ[i] ~ Normal() end", DATA, "give its type before it is used, as in `θ::RealVector{n}`"},
     {"a ~ LKJ(3, 1)", DATA, "help: write `LKJ(η)` on a `CorrMatrix{K}`"},

@@ -1,0 +1,11 @@
+/* New data in place of the fitted. What it lacks is taken from the fit, unless that belongs to the rows that
+ * it replaces: then an outcome is all missing, and anything else is an error if the model uses it. */
+#ifndef DSL_BIND_PREDICT_NEW_DATA_H
+#define DSL_BIND_PREDICT_NEW_DATA_H
+
+#include "dsl/bind/binder.h"
+
+/* Call it once the unknowns have been scanned, and have their fitted data. */
+void take_new_data(Binder *b);
+
+#endif
