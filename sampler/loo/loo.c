@@ -46,7 +46,7 @@ static bool check_finite(const Block *block, pmjit_error **error)
                         error, PMJIT_ERROR_RUN,
                         "the log likelihood of %s is %s at draw %zu of chain %zu, so these are not "
                         "draws of this model's posterior",
-                        block->loo->names.items[block->first + i], number_text(*value).text, draw + 1,
+                        pmjit_loo_name(block->loo, block->first + i), number_text(*value).text, draw + 1,
                         chain + 1);
     return true;
 }
