@@ -185,7 +185,9 @@ static bool refuse_stranger(const DataArray *array, const LabelSet *seen, size_t
 static bool map_to_levels(DataArray *array, const LabelSet *seen, LabelSet *levels, pmjit_error **error)
 {
     size_t *codes = mem_alloc(seen->count + 1, sizeof *codes);
-    bool mapped = codes || error_out_of_memory(error);
+    if (!codes)
+        return error_out_of_memory(error);
+    bool mapped = true;
     for (size_t code = 1; mapped && code <= seen->count; code++) {
         codes[code] = label_set_add_normal(levels, label_set_text(seen, code));
         if (!codes[code])

@@ -136,7 +136,9 @@ static bool share(pmjit_data *data, const DataArray *const *group, size_t count)
 static bool share_named(pmjit_data *data, const char *const *names, size_t count, pmjit_error **error)
 {
     const DataArray **group = mem_alloc(count, sizeof(DataArray *));
-    bool shared = group || error_out_of_memory(error);
+    if (!group)
+        return error_out_of_memory(error);
+    bool shared = true;
     for (size_t i = 0; shared && i < count; i++) {
         shared = (group[i] = data_require(data, names[i], error)) != NULL;
         if (shared && readable_cells(group[i])->unusable)

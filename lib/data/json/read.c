@@ -467,17 +467,18 @@ static bool read_value(Reader *reader, DataArray *array)
 
 /* ---- Saved values that plain JSON cannot express; see json.h ---- */
 
-static bool read_text(Reader *reader, char **text)
+/* For mem_free, or NULL with an error. */
+static char *read_text(Reader *reader)
 {
     Text read = {0};
-    if (peek(reader) != '"')
-        return expected(reader, "text in double quotes");
-    if (!read_string(reader, &read)) {
+    if (peek(reader) == '"' ? !read_string(reader, &read) : !expected(reader, "text in double quotes")) {
         text_discard(&read);
-        return false;
+        return NULL;
     }
-    *text = text_finish(&read);
-    return *text || error_out_of_memory(reader->error);
+    char *text = text_finish(&read);
+    if (!text)
+        error_out_of_memory(reader->error);
+    return text;
 }
 
 static bool refuse_part(const Reader *reader, Span key)
@@ -496,8 +497,8 @@ static bool are_codes(const DataArray *array, size_t label_count)
 
 static bool read_label(Reader *reader, LabelSet *set, Span key)
 {
-    char *label = NULL;
-    if (!read_text(reader, &label))
+    char *label = read_text(reader);
+    if (!label)
         return false;
     size_t next = set->count + 1, code = label_set_add_normal(set, label);
     mem_free(label);
@@ -539,16 +540,17 @@ static bool reshape(DataArray *array, const DataArray *shape)
 static bool read_shape(Reader *reader, DataArray *array, Span key)
 {
     DataArray *shape = data_array_new();
-    bool read = shape ? read_value(reader, shape) : error_out_of_memory(reader->error);
-    read = read && (reshape(array, shape) || refuse_part(reader, key));
+    if (!shape)
+        return error_out_of_memory(reader->error);
+    bool read = read_value(reader, shape) && (reshape(array, shape) || refuse_part(reader, key));
     data_array_release(shape);
     return read;
 }
 
 static bool read_fault(Reader *reader, DataArray *array)
 {
-    char *fault = NULL;
-    if (!read_text(reader, &fault))
+    char *fault = read_text(reader);
+    if (!fault)
         return false;
     Text safe = {0};
     source_excerpt(&safe, fault, strlen(fault), SIZE_MAX);
@@ -565,7 +567,7 @@ static bool is_key(Span key, const char *name)
 
 static bool read_part(Reader *reader, DataArray *array)
 {
-    Span key = {0};
+    Span key = span_of(reader, reader->at, reader->at);
     if (!read_key(reader, NULL, &key))
         return false;
     bool is_first = !array->cells && !array->unusable;

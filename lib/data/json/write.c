@@ -103,7 +103,7 @@ static void put_array(Output *out, const DataArray *array)
     for (int axis = 0; needs_shape && axis < array->rank; axis++)
         text_format(&out->text, "%s%zu", axis ? "," : ", \"shape\": [", array->extents[axis]);
     put(out, needs_shape ? "]" : needs_type ? ", \"bool\": false" : "");
-    for (size_t i = 0; i < array->label_count; i++) {
+    for (size_t i = 0; array->labels && i < array->label_count; i++) {
         put(out, i ? "," : ", \"labels\": [");
         put_string(out, array->labels[i], strlen(array->labels[i]));
     }

@@ -8,7 +8,7 @@
 #include "lib/data/input.h"
 
 enum {
-    LONGEST_NUMBER = 400, /* that is not spelled as in JSON */
+    LONGEST_NUMBER = 96, /* that is not spelled as in JSON */
     LONGEST_DATE = 40,
     FOREIGN_RUN = 4 /* bytes beyond ASCII in a row, which no Western word without an ASCII letter has */
 };
@@ -183,7 +183,7 @@ static bool make_plain(Cell cell, Plain *plain)
 {
     char *out = plain->text;
     bool has_digit = false, is_over = false;
-    plain->unit = 0;
+    *plain = (Plain){0};
     for (const char *at = cell.start; at < cell.end;) {
         int32_t code = as_ascii(take_character(&at, cell.end, true));
         if (code == '%' || code == '$' || (code >= 0x80 && utf8proc_category(code) == UTF8PROC_CATEGORY_SC)) {

@@ -20,6 +20,7 @@ typedef struct {
     bool follows_gap;
     bool has_only_years; /* for numbers, as a header may */
     bool is_prose;
+    bool has_broken_quote; /* as under the wrong separator */
 } Sketch;
 
 typedef struct {
@@ -66,6 +67,7 @@ static Sketch sketch(const Record *record)
         sketch.words |= form.kind == CELL_WORD || form.may_be_label ? bit : 0;
         sketch.numbers |= is_number ? bit : 0;
         sketch.quoted |= cell.is_quoted ? bit : 0;
+        sketch.has_broken_quote |= !cell.is_quoted && cell.start < cell.end && *cell.start == '"';
         sketch.has_only_years = sketch.has_only_years && (!is_number || is_later_year(cell, &year));
     }
     return sketch;
@@ -134,7 +136,7 @@ static bool is_title(const Sample *sample, size_t index)
     if (is_sparse(sample, record))
         return true;
     bool is_narrower = count_bits(record->filled) < count_bits(next->filled);
-    bool is_unlike_header = is_narrower || record->count != next->count ||
+    bool is_unlike_header = is_narrower || record->count != next->count || record->numbers ||
                             (record->is_prose && (sample->width == 1 || !(record->filled & 2)));
     return (is_sure_header(sample, index + 1) && is_unlike_header) ||
            (next->follows_gap && has_only_words(sample, next) && is_unlike_header);
@@ -190,6 +192,14 @@ static bool fits_spaces(const Sample *sample)
            (count_with_width(sample, 0, sample->width) == sample->count || has_row_names(sample));
 }
 
+static bool has_broken_quotes(const Sample *sample, size_t first)
+{
+    for (size_t i = first; i < sample->count; i++)
+        if (sample->records[i].has_broken_quote)
+            return true;
+    return false;
+}
+
 static Candidate try_separator(Scanner scanner, char separator)
 {
     Sample sample;
@@ -210,7 +220,8 @@ static Candidate try_separator(Scanner scanner, char separator)
     size_t agreeing = count_with_width(&sample, index, sample.width);
     bool fits = header->count > 1 && (index == 0 || (agreeing > 1 && 2 * agreeing >= sample.count - index));
     if ((fits || candidate.layout.has_row_names) && (separator != ' ' || fits_spaces(&sample)))
-        candidate.score = 1 + 2 * agreeing + (count_bits(sample.used) > 1);
+        candidate.score =
+            1 + 3 * agreeing + (count_bits(sample.used) > 1) + !has_broken_quotes(&sample, index);
     return candidate;
 }
 

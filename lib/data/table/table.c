@@ -49,7 +49,7 @@ static bool refuse_quote(const Table *table, const char *quote)
 
 /* ---- The header ---- */
 
-static bool make_room(Table *table)
+static bool measure_header(Table *table)
 {
     Scanner scanner = table->layout.scanner;
     Record header = {0};
@@ -63,10 +63,15 @@ static bool make_room(Table *table)
                             "help: add a line above it that names each column");
     table->width = header.count + table->layout.has_row_names;
     table->named = header.filled + table->layout.has_row_names;
+    return true;
+}
+
+static bool make_room(Table *table)
+{
     table->headers = mem_alloc(table->width, sizeof(Cell));
     table->cells = mem_alloc(table->width, sizeof(Cell));
     table->columns = mem_alloc(table->width, sizeof(Column));
-    return (table->headers && table->cells && table->columns) || error_out_of_memory(table->error);
+    return table->headers && table->cells && table->columns;
 }
 
 static bool start_column(Table *table, size_t index, const pmjit_data *data)
@@ -91,6 +96,8 @@ static bool start_column(Table *table, size_t index, const pmjit_data *data)
 
 static bool read_header(Table *table, const pmjit_data *data)
 {
+    if (!make_room(table))
+        return error_out_of_memory(table->error);
     size_t unnamed = table->layout.has_row_names;
     table->body = table->layout.scanner;
     table->headers[0] = (Cell){table->body.at, table->body.at, false};
@@ -245,7 +252,7 @@ static bool ends_in_sum_or_mean(const DataArray *array)
 static bool check_no_totals(const Table *table)
 {
     Cell caption = table->last_caption.cell;
-    if (!announces_summary(caption) || table->columns[table->caption_column].wants_labels)
+    if (!caption.start || !announces_summary(caption) || table->columns[table->caption_column].wants_labels)
         return true;
     for (const Column *column = table->columns; column < table->columns + table->width; column++)
         if (column->filling == FILL_NUMBERS && ends_in_sum_or_mean(column->array))
@@ -309,7 +316,7 @@ bool table_read(pmjit_data *data, const Input *input, pmjit_error **error)
     Table table = {.input = input, .error = error, .layout = layout_find(&input->source)};
     table.facts.decimal_mark = data_decimal_mark(data);
     table.facts.separator = table.layout.scanner.separator;
-    bool read = make_room(&table) && read_header(&table, data) && survey(&table) &&
+    bool read = measure_header(&table) && read_header(&table, data) && survey(&table) &&
                 (fill(&table) || error_out_of_memory(error)) && check_no_totals(&table) &&
                 add_columns(&table, data);
     for (size_t i = 0; table.columns && i < table.width; i++)
