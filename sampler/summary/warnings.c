@@ -199,6 +199,23 @@ static void add_side(Text *text, const ColumnSummary *row)
     text_add(text, row->divergence_shift < 0 ? " is low" : " is high");
 }
 
+static void add_place_of_divergences(Text *text, const pmjit_summary *summary)
+{
+    /* By chance alone, the largest of n standard scores is about √(2 log n). */
+    double threshold = 1 + sqrt(2 * log((double)summary->judged_count));
+    Culprits culprits = find_culprits(summary, VARIABLES_ONLY, divergence_shift, threshold);
+    bool is_clear = culprits.count > 0;
+    if (!is_clear)
+        culprits = find_culprits(summary, VARIABLES_ONLY, divergence_shift, 0);
+    if (culprits.count == 0)
+        return;
+    culprits.count = is_clear ? named_count(&culprits) : 1;
+    text_add(text, is_clear ? "  They gather where "
+                            : "  No variable clearly sets them apart, but they lean most to where ");
+    add_culprits(text, summary, &culprits, add_side);
+    text_add(text, ".\n");
+}
+
 static void check_divergences(Text *text, const Evidence *evidence)
 {
     uint64_t dropped = 0;
@@ -212,16 +229,7 @@ static void check_divergences(Text *text, const Evidence *evidence)
                     dropped);
     text_add(text, " diverged, so the chains may have missed part of the posterior.\n");
 
-    /* By chance alone, the largest of n standard scores is about √(2 log n). */
-    const pmjit_summary *summary = evidence->summary;
-    double threshold = 1 + sqrt(2 * log((double)summary->judged_count));
-    Culprits culprits = find_culprits(summary, VARIABLES_ONLY, divergence_shift, threshold);
-    culprits.count = named_count(&culprits);
-    if (culprits.count > 0) {
-        text_add(text, "  They gather where ");
-        add_culprits(text, summary, &culprits, add_side);
-        text_add(text, ".\n");
-    }
+    add_place_of_divergences(text, evidence->summary);
     text_add(text,
              "  Try a higher target acceptance, such as 0.99. If they remain, write hierarchical\n"
              "  parameters in non-centred form, and give each bounded parameter a type with that bound.");

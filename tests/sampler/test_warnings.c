@@ -33,6 +33,23 @@ START_TEST(divergences_in_a_funnels_neck_are_blamed_on_its_scale)
 }
 END_TEST
 
+/* One draw is divergent. Its `a` is the median, and its `b` is only fairly low. */
+START_TEST(divergences_that_nothing_sets_apart_get_only_a_hint)
+{
+    pmjit_draws *draws = pmjit_draws_new("made_up", 1, NULL);
+    pmjit_draws_add_statistic(draws, "divergent__", NULL);
+    pmjit_draws_add_variable(draws, "a", 0, NULL, NULL);
+    pmjit_draws_add_variable(draws, "b", 0, NULL, NULL);
+    for (int i = 0; i < 100; i++)
+        pmjit_draws_add_rows(draws, 0, (double[]){i == 50, i, (i + 60) % 100}, 1, NULL);
+    pmjit_summary *summary = pmjit_summarise(draws, 1, NULL);
+    ck_assert(
+        warning_with(summary, "No variable clearly sets them apart, but they lean most to where b is low."));
+    pmjit_summary_free(summary);
+    pmjit_draws_free(draws);
+}
+END_TEST
+
 START_TEST(a_wide_funnels_slow_energy_is_blamed_on_its_scale)
 {
     Fit fit = fitted_funnel(20);
@@ -83,6 +100,7 @@ Suite *test_suite(void)
 {
     TCase *tests = tcase_create("warnings");
     tcase_add_test(tests, divergences_in_a_funnels_neck_are_blamed_on_its_scale);
+    tcase_add_test(tests, divergences_that_nothing_sets_apart_get_only_a_hint);
     tcase_add_test(tests, a_wide_funnels_slow_energy_is_blamed_on_its_scale);
     tcase_add_test(tests, trees_cut_short_are_counted);
     tcase_add_test(tests, chains_in_different_modes_disagree);
