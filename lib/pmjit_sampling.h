@@ -149,8 +149,8 @@ typedef enum {
 PMJIT_API pmjit_metropolis *pmjit_metropolis_new(pmjit_proposal proposal, pmjit_error **error);
 PMJIT_API void pmjit_metropolis_free(pmjit_metropolis *metropolis);
 
-/* The steps that tune the step size and the proposal's covariance (default 5000, or 2000 for MALA), and
- * the mean acceptance that they aim for (0.234, or 0.574). */
+/* The steps that tune the step size and the proposal's covariance (default 5000), and the mean
+ * acceptance that they aim for (0.234, or 0.574 for MALA). */
 PMJIT_API bool pmjit_metropolis_set_warmup(pmjit_metropolis *metropolis, size_t steps, pmjit_error **error);
 PMJIT_API bool pmjit_metropolis_set_target_acceptance(pmjit_metropolis *metropolis, double acceptance,
                                                       pmjit_error **error);
@@ -222,8 +222,9 @@ PMJIT_API void pmjit_run_set_keep_warmup(pmjit_run *run, bool is_kept);
  * Where it ends depends on the draws alone, and never on the threads or the clock. */
 PMJIT_API bool pmjit_run_set_target_ess(pmjit_run *run, double ess, size_t most_draws, pmjit_error **error);
 
-/* Stops the chains within that long, in warm-up too. The run succeeds with the draws made so far, and its
- * chains have one length unless their pace misled it. With 0 it starts none, and gives only the columns. */
+/* Stops the chains within that long, in warm-up too, and early enough to summarise their draws. The run
+ * succeeds with the draws made so far, and its chains have one length unless their pace misled it.
+ * With 0 it starts no chain, and gives only the columns. */
 PMJIT_API bool pmjit_run_set_time_limit(pmjit_run *run, double seconds, pmjit_error **error);
 
 /* A chain's draws depend on the seed (default 0) and its number, and never on the threads. */

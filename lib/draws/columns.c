@@ -1,5 +1,6 @@
 #include "lib/draws/columns.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -38,17 +39,27 @@ static void add_index(Text *text, size_t index)
     text_add_bytes(text, first, (size_t)(end - first));
 }
 
+/* The index of a cell along an axis, from 0. */
+static size_t index_along(const ColumnGroup *variable, size_t cell, size_t axis)
+{
+    size_t stride = 1;
+    for (size_t i = 0; i < axis; i++)
+        stride *= variable->extents[i];
+    assert(stride > 0 && variable->extents[axis] > 0);
+    return cell / stride % variable->extents[axis];
+}
+
 static bool add_name(TextList *names, const ColumnGroup *variable, size_t cell)
 {
     Text name = {0};
     text_add(&name, variable->name);
-    for (size_t axis = 0; axis < variable->rank; cell /= variable->extents[axis++]) {
-        const char *label = text_list_at(&variable->labels[axis], cell % variable->extents[axis]);
+    for (size_t axis = 0; axis < variable->rank; axis++) {
+        const char *label = text_list_at(&variable->labels[axis], index_along(variable, cell, axis));
         text_add(&name, axis ? "," : "[");
         if (label)
             add_printable(&name, label, strlen(label));
         else
-            add_index(&name, cell % variable->extents[axis]);
+            add_index(&name, index_along(variable, cell, axis));
     }
     text_add(&name, variable->rank ? "]" : "");
     return text_list_take(names, &name);
@@ -61,9 +72,9 @@ static bool add_file_name(TextList *names, const ColumnGroup *variable, size_t c
         if (*at != ']')
             text_add_bytes(&name, strchr("[,", *at) ? "_" : at, 1);
     }
-    for (size_t axis = 0; axis < variable->rank; cell /= variable->extents[axis++]) {
+    for (size_t axis = 0; axis < variable->rank; axis++) {
         text_add(&name, ".");
-        add_index(&name, cell % variable->extents[axis]);
+        add_index(&name, index_along(variable, cell, axis));
     }
     return text_list_take(names, &name);
 }

@@ -8,7 +8,7 @@
 #include "lib/base/memory.h"
 #include "sampler/metropolis/tuner.h"
 
-enum { MAX_WARMUP = 1000000000 };
+enum { USUAL_WARMUP = 5000, MAX_WARMUP = 1000000000 };
 enum { STATISTIC_LOG_DENSITY, STATISTIC_ACCEPTANCE, STATISTIC_STEP_SIZE };
 
 struct pmjit_metropolis {
@@ -41,13 +41,13 @@ pmjit_metropolis *pmjit_metropolis_new(pmjit_proposal proposal, pmjit_error **er
         error_set(error, PMJIT_ERROR_ARGUMENT, "%d is not a kind of proposal", (int)proposal);
         return NULL;
     }
+    bool has_drift = proposal == PMJIT_PROPOSAL_LANGEVIN;
     pmjit_metropolis *metropolis = mem_alloc(1, sizeof *metropolis);
     if (!metropolis)
         error_out_of_memory(error);
-    else if (proposal == PMJIT_PROPOSAL_LANGEVIN)
-        *metropolis = (pmjit_metropolis){.has_drift = true, .warmup = 2000, .target_acceptance = 0.574};
     else
-        *metropolis = (pmjit_metropolis){.warmup = 5000, .target_acceptance = 0.234};
+        *metropolis = (pmjit_metropolis){
+            .has_drift = has_drift, .warmup = USUAL_WARMUP, .target_acceptance = has_drift ? 0.574 : 0.234};
     return metropolis;
 }
 

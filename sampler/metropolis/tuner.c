@@ -57,7 +57,8 @@ void tuner_learn(Tuner *tuner, Shape *shape, const double *position, double acce
     if (tuner->taken == tuner->plan.steps)
         return;
     follow_acceptance(tuner, acceptance);
-    if (++tuner->taken > windows_begin(tuner) && tuner->taken <= tuner->window_end) {
+    tuner->taken++;
+    if (tuner->taken > windows_begin(tuner) && tuner->taken <= tuner->window_end) {
         shape_add(shape, position);
         tuner->moves += acceptance;
         if (tuner->taken == tuner->window_end)

@@ -38,8 +38,9 @@ struct Job {
     size_t aim;              /* the draws that each chain is to have before the run ends or is judged */
     size_t goal;             /* and at the end of this round, which is fewer only under a time limit */
     double seconds_per_draw; /* for a draw from every chain, in the last round */
-    size_t divergent;        /* that statistic's column, or SIZE_MAX */
-    double least_ess;        /* after the last round, or NaN */
+    double summary_seconds_per_draw; /* or 0 until that has been timed */
+    size_t divergent;                /* that statistic's column, or SIZE_MAX */
+    double least_ess;                /* after the last round, or NaN */
 
     pthread_mutex_t lock; /* for the next three */
     Task **waiting;

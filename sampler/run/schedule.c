@@ -1,6 +1,7 @@
 /* Sharing threads among chains. A thread gives a short turn to whichever chain is furthest behind, so that
  * a run that is stopped has draws from all its chains, and not only from the first few. */
 #include <math.h>
+#include <time.h>
 
 #include "sampler/run/job.h"
 #include "sampler/workers.h"
@@ -74,24 +75,51 @@ static bool run_round(Job *job, size_t goal, pmjit_error **error)
 
 /* ---- Rounds ---- */
 
+static double processor_seconds(void)
+{
+    struct timespec used;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &used);
+    return (double)used.tv_sec + 1e-9 * (double)used.tv_nsec;
+}
+
+/* Where gradients are cheap, a summary takes as long as its draws did. It is timed while the draws are few,
+ * and again only if it may matter. */
+static bool time_summary(Job *job, pmjit_error **error)
+{
+    enum { FEWEST = 64, MOST = 4096 };
+    double at_the_aim = job->summary_seconds_per_draw * (double)job->aim;
+    bool is_slight = at_the_aim > 0 && at_the_aim < 0.05 * job->run->time_limit;
+    if (is_slight || job->goal < FEWEST || job->goal > MOST)
+        return true;
+    double began = processor_seconds();
+    pmjit_summary *summary = pmjit_summarise(job->draws, 1, error);
+    job->summary_seconds_per_draw = (processor_seconds() - began) / (double)job->goal;
+    bool ok = summary != NULL;
+    pmjit_summary_free(summary);
+    return ok;
+}
+
 /* Other programs read only chains of one length. So under a time limit a round plans to use half of the time
  * that is left, and the run ends between rounds once too little is. */
 static size_t paced_goal(const Job *job)
 {
-    double limit = job->run->time_limit, left = limit - (job_clock() - job->began);
+    double limit = job->run->time_limit, each = job->seconds_per_draw + job->summary_seconds_per_draw;
+    double left = limit - (job_clock() - job->began) - job->summary_seconds_per_draw * (double)job->goal;
     if (isinf(limit))
         return job->aim;
     if (job->goal == 0)
         return 1;
-    if (left < fmax(job->seconds_per_draw, fmin(0.02 * limit, 0.5)))
+    if (left < fmax(each, fmin(0.02 * limit, 0.5)))
         return job->goal;
-    double more = fmin(ceil(0.5 * left / job->seconds_per_draw), 7 * (double)job->goal);
+    double more = fmin(ceil(0.5 * left / each), 7 * (double)job->goal);
     return (size_t)fmin((double)job->goal + more, (double)job->aim);
 }
 
 bool job_reach_aim(Job *job, pmjit_error **error)
 {
     while (job->goal < job->aim && !job_is_stopping(job)) {
+        if (isfinite(job->run->time_limit) && !time_summary(job, error))
+            return false;
         size_t goal = paced_goal(job);
         if (goal == job->goal)
             job_stop(job, PMJIT_OUTCOME_TIME_LIMIT);
