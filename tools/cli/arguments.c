@@ -6,6 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "tools/cli/store.h"
 #include "tools/cli/suggest.h"
 
 bool arguments_refuse(const Arguments *arguments, const char *format, ...)
@@ -16,6 +17,10 @@ bool arguments_refuse(const Arguments *arguments, const char *format, ...)
     va_end(values);
     report_fault("%s", cause);
     free(cause);
+    if (arguments->store) {
+        fprintf(stderr, "`help %s` says how to use it.\n", arguments->command->name);
+        return false;
+    }
     command_print_usage(arguments->command, stderr);
     fprintf(stderr, "`pmjit %s --help` lists the options.\n", arguments->command->name);
     return false;
@@ -65,10 +70,11 @@ static bool take_option(Arguments *arguments, int count, char **words, int *at)
     return true;
 }
 
-static bool names_json(const char *path)
+bool names_data_file(const char *path)
 {
     const char *extension = strrchr(path, '.');
-    return extension && strcmp(extension, ".json") == 0;
+    return extension && (strcasecmp(extension, ".json") == 0 || strcasecmp(extension, ".csv") == 0 ||
+                         strcasecmp(extension, ".tsv") == 0);
 }
 
 static bool take_model(Arguments *arguments, const char *word)
@@ -81,7 +87,7 @@ static bool take_model(Arguments *arguments, const char *word)
         return arguments_refuse(arguments, "`%s` takes no model; to tune one, use `pmjit bench %s --tune`",
                                 arguments->command->name, word);
     if (arguments->model) {
-        bool looks_like_data = names_json(word) || names_json(arguments->model);
+        bool looks_like_data = names_data_file(word) || names_data_file(arguments->model);
         return arguments_refuse(arguments, "expected one model, but got `%s` and `%s`%s", arguments->model,
                                 word, looks_like_data ? "; each data file needs `--data` before it" : "");
     }
@@ -89,14 +95,43 @@ static bool take_model(Arguments *arguments, const char *word)
     return true;
 }
 
+static bool lacks_operands(const Arguments *arguments)
+{
+    const char *operands = arguments->command->operands;
+    return operands && *operands != '[' && !arguments->operand_count;
+}
+
+static bool takes_models(const Command *command)
+{
+    return !command->takes_no_model && !command->compiles_nothing && !command->is_repl_only;
+}
+
+/* Draws from the prior need no fit, and should follow a change to the model at once. */
+static bool fill_from_store(Arguments *arguments)
+{
+    const Command *command = arguments->command;
+    const StoredFit *latest = store_latest_fit(arguments->store);
+    bool wants_fit = lacks_operands(arguments) && !command->is_repl_only && !command->takes_no_model;
+    bool wants_model = takes_models(command) && (wants_fit || (!command->operands && !arguments->model));
+    if (wants_fit && latest && !arguments_has(arguments, "prior"))
+        return take_model(arguments, latest->name);
+    if (wants_model && arguments->store->text)
+        return take_model(arguments, STORE_MODEL);
+    if (wants_model)
+        report_fault("there is no model yet\nhelp: type one, or `load model.pmj`");
+    else if (wants_fit)
+        report_fault("there is no fit yet\nhelp: `sample` makes one");
+    return !wants_model && !wants_fit;
+}
+
 static bool check_complete(const Arguments *arguments)
 {
     const Command *command = arguments->command;
-    if (command->operands && !arguments->operand_count)
+    if (lacks_operands(arguments))
         return arguments_refuse(arguments, "`%s` needs %s", command->name, command->operands);
     if (!arguments->model && !command->takes_no_model && !command->operands)
         return arguments_refuse(arguments, "no model file is given");
-    if (arguments->model && names_json(arguments->model))
+    if (arguments->model && names_data_file(arguments->model))
         return arguments_refuse(arguments, "`%s` is not a model; each data file needs `--data` before it",
                                 arguments->model);
     for (const Option *option = command->options; option && option->name; option++)
@@ -106,10 +141,11 @@ static bool check_complete(const Arguments *arguments)
     return true;
 }
 
-bool arguments_parse(Arguments *arguments, const Command *command, int count, char **words)
+bool arguments_parse(Arguments *arguments, const Command *command, Store *store, int count, char **words)
 {
-    *arguments = (Arguments){.command = command, .given = allocate((size_t)count, sizeof(GivenOption))};
-    arguments->operands = allocate((size_t)count, sizeof(const char *));
+    *arguments = (Arguments){
+        .command = command, .store = store, .given = allocate((size_t)count, sizeof(GivenOption))};
+    arguments->operands = allocate((size_t)count + 1, sizeof(const char *));
     bool options_ended = false;
     for (int at = 0; at < count; at++) {
         const char *word = words[at];
@@ -119,7 +155,8 @@ bool arguments_parse(Arguments *arguments, const Command *command, int count, ch
         else if (!(is_option ? take_option(arguments, count, words, &at) : take_model(arguments, word)))
             return false;
     }
-    return arguments_has(arguments, "help") || check_complete(arguments);
+    return arguments_has(arguments, "help") ||
+           ((!store || fill_from_store(arguments)) && check_complete(arguments));
 }
 
 void arguments_free(Arguments *arguments)

@@ -12,7 +12,8 @@ typedef struct {
 
 struct Arguments {
     const Command *command;
-    const char *model;     /* the path */
+    Store *store;          /* in the REPL, and otherwise NULL */
+    const char *model;     /* the path, or STORE_MODEL */
     const char **operands; /* at least one, for a command that has them */
     size_t operand_count;
     GivenOption *given;
@@ -20,8 +21,9 @@ struct Arguments {
 };
 
 /* Reads the words after the command's name, which must outlive `arguments`. Prints why, if it returns
- * false. Call arguments_free either way. */
-bool arguments_parse(Arguments *arguments, const Command *command, int count, char **words);
+ * false. Call arguments_free either way. With a store, words that name no model or fit mean its model or its
+ * latest fit. */
+bool arguments_parse(Arguments *arguments, const Command *command, Store *store, int count, char **words);
 void arguments_free(Arguments *arguments);
 
 bool arguments_has(const Arguments *arguments, const char *name);
@@ -35,6 +37,9 @@ const char *arguments_text_at(const Arguments *arguments, const char *name, size
 bool arguments_count(const Arguments *arguments, const char *name, uint64_t least, uint64_t most,
                      uint64_t *value);
 bool arguments_real(const Arguments *arguments, const char *name, double least, double most, double *value);
+
+/* Whether the name ends as those of JSON and tables do. */
+bool names_data_file(const char *path);
 
 /* Prints "error: …" and the command's usage, and returns false. */
 bool arguments_refuse(const Arguments *arguments, const char *format, ...) PRINTF_LIKE(2, 3);

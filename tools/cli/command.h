@@ -1,4 +1,4 @@
-/* What a command is. To add one, define it in a file of its own, declare it here and list it in main.c.
+/* What a command is. To add one, define it in a file of its own, declare it here and list it in commands.c.
  * Parsing and help both come from its table of options. */
 #ifndef TOOLS_CLI_COMMAND_H
 #define TOOLS_CLI_COMMAND_H
@@ -23,6 +23,7 @@ typedef struct {
 } Option;
 
 typedef struct Arguments Arguments;
+typedef struct Store Store;
 
 typedef struct {
     const char *name;
@@ -30,7 +31,8 @@ typedef struct {
     const char *details;   /* the paragraph in its own help */
     const char *example;   /* the words after its name */
     const Option *options; /* NULL, or ended by {0} */
-    const char *operands;  /* what usage calls the words that it takes in place of one model, or NULL */
+    const char *operands;  /* what usage calls its words, if not one model; in [ ] if none will do */
+    bool is_repl_only;     /* it has no options but its own and --help */
     bool takes_no_model;
     bool compiles_nothing;
     Status (*run)(const Arguments *arguments);

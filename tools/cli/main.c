@@ -2,25 +2,9 @@
 #include <errno.h>
 #include <string.h>
 
-#include "tools/cli/arguments.h"
+#include "tools/cli/commands.h"
 #include "tools/cli/suggest.h"
 #include "tools/cli/table.h"
-
-/* A command that is not linked in is left out. */
-#pragma weak summary_command
-#pragma weak optimize_command
-#pragma weak diagnose_command
-#pragma weak predict_command
-#pragma weak loo_command
-#pragma weak report_command
-#pragma weak serve_command
-
-static const Command *const commands[] = {
-    &check_command,   &sample_command, &summary_command,  &optimize_command, &predict_command,
-    &loo_command,     &report_command, &diagnose_command, &eval_command,     &bench_command,
-    &explain_command, &tune_command,   &serve_command};
-
-enum { COMMAND_COUNT = sizeof commands / sizeof(const Command *) };
 
 static void print_overview(FILE *out)
 {
@@ -28,11 +12,10 @@ static void print_overview(FILE *out)
           "usage: pmjit COMMAND MODEL [--data FILE] [options]\n\nCommands:\n",
           out);
     Table table = {.alignments = "ll", .indent = 2};
-    for (size_t i = 0; i < COMMAND_COUNT; i++) {
-        if (!commands[i])
-            continue;
-        table_add(&table, "%s", commands[i]->name);
-        table_add(&table, "%s", commands[i]->summary);
+    const Command *command;
+    for (size_t i = 0; (command = commands_at(i)); i++) {
+        table_add(&table, "%s", command->name);
+        table_add(&table, "%s", command->summary);
     }
     table_finish(&table, out);
     fputs("\n`pmjit COMMAND --help` lists a command's options, and `pmjit --version` prints the version.\n",
@@ -52,12 +35,11 @@ static bool asks_for_help(const char *word)
 static const Command *find_command(const char *word)
 {
     Suggestion suggestion = {.typed = word + strspn(word, "-")};
-    for (size_t i = 0; i < COMMAND_COUNT; i++) {
-        if (!commands[i])
-            continue;
-        if (strcmp(commands[i]->name, word) == 0)
-            return commands[i];
-        suggestion_offer(&suggestion, commands[i]->name);
+    const Command *command;
+    for (size_t i = 0; (command = commands_at(i)); i++) {
+        if (strcmp(command->name, word) == 0)
+            return command;
+        suggestion_offer(&suggestion, command->name);
     }
     suggestion_offer(&suggestion, "help");
     suggestion_offer(&suggestion, "version");
@@ -71,20 +53,6 @@ static const Command *find_command(const char *word)
         report_fault("unknown command `%s`", word);
     fputs("`pmjit --help` lists the commands.\n", stderr);
     return NULL;
-}
-
-static Status run_command(const Command *command, int count, char **words)
-{
-    Arguments arguments;
-    Status status = STATUS_OK;
-    if (!arguments_parse(&arguments, command, count, words))
-        status = STATUS_USAGE;
-    else if (arguments_has(&arguments, "help"))
-        command_print_help(command);
-    else
-        status = command->run(&arguments);
-    arguments_free(&arguments);
-    return status;
 }
 
 static Status run(int count, char **words)
@@ -106,7 +74,7 @@ static Status run(int count, char **words)
     if (!command)
         return STATUS_USAGE;
     if (!help)
-        return run_command(command, count - 1, words + 1);
+        return commands_run(command, NULL, count - 1, words + 1);
     command_print_help(command);
     return STATUS_OK;
 }

@@ -3,13 +3,29 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "tools/cli/colour.h"
+
 /* Results are flushed first, so that the two streams stay in order where they share a file. */
-PRINTF_LIKE(2, 0) static void print_message(const char *severity, const char *format, va_list values)
+void report_message(const char *message)
 {
     fflush(stdout);
-    fprintf(stderr, "%s: ", severity);
-    vfprintf(stderr, format, values);
-    fputc('\n', stderr);
+    const char *error = strstr(message, "error: "), *warning = strstr(message, "warning: ");
+    const char *severity = warning && (!error || warning < error) ? warning : error;
+    int length = severity ? (int)strcspn(severity, " ") : 0;
+    if (severity)
+        fprintf(stderr, "%.*s%s%.*s%s%s\n", (int)(severity - message), message,
+                colour_code(stderr, severity == error ? COLOUR_RED : COLOUR_YELLOW), length, severity,
+                colour_code(stderr, COLOUR_PLAIN), severity + length);
+    else
+        fprintf(stderr, "%s\n", message);
+}
+
+PRINTF_LIKE(2, 0) static void print_message(const char *severity, const char *format, va_list values)
+{
+    char *cause = vformat_text(format, values), *message = format_text("%s: %s", severity, cause);
+    report_message(message);
+    free(message);
+    free(cause);
 }
 
 Status report_fault(const char *format, ...)
@@ -31,8 +47,7 @@ void report_warning(const char *format, ...)
 
 Status report_error(pmjit_error *error)
 {
-    fflush(stdout);
-    fprintf(stderr, "%s\n", pmjit_error_message(error));
+    report_message(pmjit_error_message(error));
     pmjit_error_free(error);
     return STATUS_FAULT;
 }
@@ -50,8 +65,10 @@ void report_error_as_warning(pmjit_error *error)
     const char *message = pmjit_error_message(error);
     const char *found = strstr(message, severity);
     if (found) {
-        fflush(stdout);
-        fprintf(stderr, "%.*swarning: %s\n", (int)(found - message), message, found + strlen(severity));
+        char *warning =
+            format_text("%.*swarning: %s", (int)(found - message), message, found + strlen(severity));
+        report_message(warning);
+        free(warning);
     } else {
         report_warning("%s", message);
     }
@@ -60,9 +77,10 @@ void report_error_as_warning(pmjit_error *error)
 
 static void *require_memory(void *block)
 {
-    if (!block)
-        exit(report_fault("out of memory"));
-    return block;
+    if (block)
+        return block;
+    fputs("error: out of memory\n", stderr);
+    exit(STATUS_FAULT);
 }
 
 void *allocate(size_t count, size_t size)

@@ -9,6 +9,9 @@
 
 #define PRINTF_LIKE(format_at, values_at) __attribute__((format(printf, format_at, values_at)))
 
+/* Prints a message that is ready to show, such as a warning from the library. */
+void report_message(const char *message);
+
 /* Prints "error: …" and returns STATUS_FAULT. */
 Status report_fault(const char *format, ...) PRINTF_LIKE(1, 2);
 

@@ -1,0 +1,41 @@
+#include "tools/cli/commands.h"
+
+#include "tools/cli/arguments.h"
+
+/* A command that is not linked in is left out. */
+#pragma weak summary_command
+#pragma weak optimize_command
+#pragma weak diagnose_command
+#pragma weak predict_command
+#pragma weak loo_command
+#pragma weak report_command
+#pragma weak serve_command
+
+static const Command *const commands[] = {
+    &check_command,   &sample_command, &summary_command,  &optimize_command, &predict_command,
+    &loo_command,     &report_command, &diagnose_command, &eval_command,     &bench_command,
+    &explain_command, &tune_command,   &serve_command};
+
+enum { COMMAND_COUNT = sizeof commands / sizeof(const Command *) };
+
+const Command *commands_at(size_t index)
+{
+    for (size_t i = 0; i < COMMAND_COUNT; i++)
+        if (commands[i] && index-- == 0)
+            return commands[i];
+    return NULL;
+}
+
+Status commands_run(const Command *command, Store *store, int count, char **words)
+{
+    Arguments arguments;
+    Status status = STATUS_OK;
+    if (!arguments_parse(&arguments, command, store, count, words))
+        status = STATUS_USAGE;
+    else if (arguments_has(&arguments, "help"))
+        command_print_help(command);
+    else
+        status = command->run(&arguments);
+    arguments_free(&arguments);
+    return status;
+}
