@@ -30,6 +30,10 @@ void fail(Binder *b, const char *format, ...)
     va_start(values, format);
     const char *message = arena_vformat(&b->scratch, format, values);
     va_end(values);
+    if (is_simulation(b) && strstr(message, "fixed by the data"))
+        message = arena_format(&b->scratch,
+                               "%s\nnote: a prediction draws the outcomes, so the data no longer fix them",
+                               message);
     trap_fail(b->trap, b->request->purpose == BIND_DIAGNOSE ? PMJIT_ERROR_RUN : PMJIT_ERROR_MODEL,
               b->at.place, "%s%s", message, context_notes(b));
 }

@@ -1,6 +1,7 @@
 #include "dsl/ir/interpret.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "dsl/ir/order.h"
 
@@ -90,12 +91,57 @@ static int64_t watch(const Running *running, const double *values, int64_t count
     return -1;
 }
 
-static void compute_batch(const Running *running, const Walk *walk, double *values, int32_t first, int count)
+/* An index over a batch of rows. It is taken apart once, and not on every row as index_at does. */
+typedef struct {
+    ptrdiff_t start, stride;
+    const int32_t *offsets;
+} BatchIndex;
+
+static BatchIndex batch_index(const Program *program, Index index, int32_t first)
+{
+    const Pattern *pattern = &program->patterns.items[index.pattern];
+    return pattern->rows
+               ? (BatchIndex){index.base, 0, pattern->offsets + first}
+               : (BatchIndex){index.base + (ptrdiff_t)pattern->stride * first, pattern->stride, NULL};
+}
+
+static void load_batch(double *restrict values, const double *restrict cells, BatchIndex index, int count)
+{
+    cells += index.start;
+    if (index.stride == 1)
+        memcpy(values, cells, (size_t)count * sizeof *values);
+    else
+        for (int i = 0; i < count; i++)
+            values[i] = cells[index.offsets ? index.offsets[i] : index.stride * i];
+}
+
+static void write_batch(double *restrict cells, const double *restrict values, WriteKind kind,
+                        BatchIndex index, int count)
+{
+    cells += index.start;
+    if (kind == WRITE_STORE && index.stride == 1) {
+        memcpy(cells, values, (size_t)count * sizeof *values);
+        return;
+    }
+    for (int i = 0; i < count; i++) {
+        double *cell = &cells[index.offsets ? index.offsets[i] : index.stride * i];
+        if (kind == WRITE_ADD || kind == WRITE_ADD_LOG)
+            *cell += kind == WRITE_ADD ? values[i] : log(values[i]);
+        else if (kind == WRITE_STORE || values[i] > *cell)
+            *cell = values[i];
+    }
+}
+
+/* After the first batch, the nodes that are the same on every row are filled already. */
+static void compute_batch(const Running *running, const Walk *walk, double *values, int32_t first, int count,
+                          bool is_filled)
 {
     const Program *program = running->interpreter->program;
     for (int position = 0; position < walk->count; position++) {
         const Node *node = &program->graph.nodes.items[walk->nodes[position].ref];
         double *result = values + (ptrdiff_t)position * BATCH;
+        if (is_filled && !node->axes)
+            continue;
         if (node->op == IR_CONSTANT) {
             for (int i = 0; i < count; i++)
                 result[i] = node->value;
@@ -104,9 +150,8 @@ static void compute_batch(const Running *running, const Walk *walk, double *valu
                 result[i] = column_values(program, node)[first + i];
         } else if (node->op == IR_LOAD) {
             Access access = load_access(node);
-            const double *cells = readable(running, access.buffer);
-            for (int i = 0; i < count; i++)
-                result[i] = cells[index_at(program, access.index, first + i)];
+            load_batch(result, readable(running, access.buffer), batch_index(program, access.index, first),
+                       count);
         } else {
             walk_apply(&program->graph, walk, position, values, BATCH, node->axes ? count : 1);
             for (int i = 1; !node->axes && i < count; i++)
@@ -122,7 +167,7 @@ static bool run_map(const Running *running, const Operation *map, RowRange rows)
     double *values = running->run->scratch + interpreter->work;
     for (int32_t first = rows.begin; first < rows.end; first += BATCH) {
         int count = rows.end - first < BATCH ? rows.end - first : BATCH;
-        compute_batch(running, walk, values, first, count);
+        compute_batch(running, walk, values, first, count, first > rows.begin);
         for (int w = 0; w < map->writes.count; w++) {
             Write write = map->writes.items[w];
             const double *results = values + (ptrdiff_t)walk->roots[w] * BATCH;
@@ -133,13 +178,8 @@ static bool run_map(const Running *running, const Operation *map, RowRange rows)
                     (NonFinite){map, first + (int32_t)bad, walk, walk->roots[w], BATCH, values + bad};
                 return false;
             }
-            for (int i = 0; i < count; i++) {
-                double *cell = &cells[index_at(interpreter->program, write.to.index, first + i)];
-                if (write.kind == WRITE_ADD || write.kind == WRITE_ADD_LOG)
-                    *cell += write.kind == WRITE_ADD ? results[i] : log(results[i]);
-                else if (write.kind == WRITE_STORE || results[i] > *cell)
-                    *cell = results[i];
-            }
+            write_batch(cells, results, write.kind, batch_index(interpreter->program, write.to.index, first),
+                        count);
         }
     }
     return true;
@@ -183,8 +223,10 @@ double interpret(const Interpreter *interpreter, const Run *run)
     for (int buffer = BUFFER_OUTPUT; buffer < program->buffers.count; buffer++) {
         Buffer about = program->buffers.items[buffer];
         double *cells = writable(&running, buffer);
-        for (int32_t i = 0; buffer != BUFFER_CONSTANTS && i < about.size; i++)
-            cells[i] = about.holds_maxima ? -INFINITY : 0;
+        if (buffer != BUFFER_CONSTANTS && about.size)
+            memset(cells, 0, (size_t)about.size * sizeof *cells);
+        for (int32_t i = 0; about.holds_maxima && i < about.size; i++)
+            cells[i] = -INFINITY;
     }
     program_visit_rows(program, run_rows, &running);
     return *readable(&running, BUFFER_TARGET);

@@ -32,6 +32,12 @@ static void bind_expression_site(Binder *b, const Ast *left, Value right)
     bool is_fixed = value.kind == VALUE_ARRAY && is_data(b, value.element);
     bool can_score = is_fixed && !is_simulation(b);
     const char *data = can_score || is_first_visit(b, left) ? data_behind(b, left, is_fixed) : NULL;
+    /* As in a hurdle model, where one observation would be scored in two parts. */
+    if (data && can_score && is_outcome(b, &b->unknowns[symbols_find(&b->script->symbols, data)->id]))
+        fail_at(b, left->span,
+                "this is computed from `%s`, which has a `~` of its own too, so %s\n"
+                "help: give `%s` one distribution, such as a `MixtureModel`",
+                data, refusal(b), data);
     if (data && can_score)
         score_site(b, NULL, left, right);
     else if (data)

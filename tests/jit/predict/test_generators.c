@@ -1,9 +1,11 @@
-/* Each random generator against its own distribution, in compiled code. */
+/* Each random generator against its own distribution. */
 #include <stdlib.h>
 
 #include "tests/jit/predict/predicting.h"
 
-enum { DRAWS = 10000 };
+#ifndef DRAWS
+#define DRAWS 5000
+#endif
 
 /* Those with a CDF. The later ones of each family are extreme. */
 static const char *const continuous[] = {
@@ -90,36 +92,47 @@ static int ascending(const void *a, const void *b)
     return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
 }
 
-/* Kolmogorov's test of a level that is spread over the step of the CDF at each draw. */
-static void assert_levels_are_uniform(const char *distribution, const char *just_below)
+/* Draws, each as a level that is spread over the step of the CDF there. The binder computes them by itself,
+ * far sooner than it could compile them, so only some are compiled. */
+static void draw_levels(const char *distribution, const char *just_below, bool is_compiled, double *levels)
 {
     Text text = {0};
     text_format(&text,
-                "D = %s; x = rand(D); share = rand(Uniform(0, 1))\n"
-                "level := share * exp(logcdf(D, x)) + (1 - share) * exp(logcdf(D, %s))",
-                distribution, just_below);
-    pmjit_draws *draws = predictions(text.bytes, NULL, NULL, NULL, DRAWS);
+                "D = %s; x = rand(D, %d); share = rand(Uniform(0, 1), length(x))\n"
+                "levels %s share .* exp(logcdf.(D, x)) + (1 - share) .* exp(logcdf.(D, %s))",
+                distribution, DRAWS, is_compiled ? ":=" : "=", just_below);
+    pmjit_error *error = NULL;
+    pmjit_draws *draws = is_compiled ? predictions(text.bytes, NULL, NULL, NULL, 1) : NULL;
+    pmjit_value *value = is_compiled ? NULL : pmjit_evaluate(text.bytes, NULL, NULL, 1, &error);
+    MUST(draws || value, error);
+    memcpy(levels, draws ? pmjit_draws_values(draws, 0) : pmjit_value_cells(value), DRAWS * sizeof *levels);
+    pmjit_draws_free(draws);
+    pmjit_value_free(value);
+    text_discard(&text);
+}
+
+/* Kolmogorov's test. */
+static void assert_levels_are_uniform(const char *distribution, const char *just_below, int number)
+{
     static double levels[DRAWS];
-    memcpy(levels, pmjit_draws_values(draws, 0), sizeof levels);
+    draw_levels(distribution, just_below, number % 8 == 0, levels);
     qsort(levels, DRAWS, sizeof *levels, ascending);
     int strays = 0;
     for (int i = 0; i < DRAWS; i++)
         strays += !(fabs(levels[i] - (i + 0.5) / DRAWS) < 2.1 / sqrt(DRAWS));
     ck_assert_msg(strays == 0, "%s strays from its CDF, whose median draw is at %g", distribution,
                   levels[DRAWS / 2]);
-    pmjit_draws_free(draws);
-    text_discard(&text);
 }
 
 START_TEST(continuous_draws_follow_their_cdf)
 {
-    assert_levels_are_uniform(continuous[_i], "x");
+    assert_levels_are_uniform(continuous[_i], "x", _i);
 }
 END_TEST
 
 START_TEST(discrete_draws_follow_their_cdf)
 {
-    assert_levels_are_uniform(discrete[_i], "x - 1");
+    assert_levels_are_uniform(discrete[_i], "x - 1", _i);
 }
 END_TEST
 

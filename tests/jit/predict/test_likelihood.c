@@ -96,6 +96,8 @@ static const Example refusals[] = {
      "model:2:1: error: the left side of this `~` is computed from `y`"},
     {"μ ~ Normal()\ny ~ Normal(μ, 1)\ny ~ Normal(μ, 2)", DATA,
      "model:3:1: error: y[1] is given a distribution twice"},
+    {"μ ~ Normal()\ny .> 1 ~ BernoulliLogit(μ)\ny[y .> 1] ~ Normal(μ, 1)", DATA,
+     "model:2:1: error: this is computed from `y`, which has a `~` of its own"},
     {"μ ~ Normal()", DATA, "no observed data stand on the left of a `~`"}};
 
 START_TEST(a_likelihood_that_does_not_split_is_refused)

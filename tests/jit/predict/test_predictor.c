@@ -213,6 +213,7 @@ static const struct {
      "model:2:1: error: this cannot be simulated: a value on the left side depends on itself"},
     {true, "a ~ Normal()\nμ::RealVector{2}; μ[1] ~ Normal()", NULL, NULL,
      "model:2:1: error: μ[2] has a flat prior"},
+    {false, "μ ~ Normal(); y[y .> 0] ~ Normal(μ, 1)", SERIES, NULL, "note: a prediction draws the outcomes"},
     {true, "μ ~ Flat()", NULL, NULL, "μ has a flat prior"},
     {true, "μ::RealFloat\ntarget += -μ^2", NULL, NULL,
      "model:2:8: error: this adds to `target`, so the prior cannot"},
