@@ -54,9 +54,11 @@ static int bar_width(void)
     return columns - ROOM_FOR_WORDS < WIDEST_BAR ? columns - ROOM_FOR_WORDS : WIDEST_BAR;
 }
 
+/* A time limit may end the run before its steps do. */
 static void draw_bar(Progress *progress, const pmjit_progress *state)
 {
-    double share = share_done(state);
+    double seconds = pmjit_progress_seconds(state);
+    double share = fmax(share_done(state), seconds / (seconds + pmjit_progress_seconds_left(state)));
     int width = bar_width();
     progress->is_bar_shown = true;
     if (width <= 0) {
