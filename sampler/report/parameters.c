@@ -32,7 +32,8 @@ static size_t gather(Plotter *plotter, size_t column)
     for (size_t chain = 0; chain < draws->chain_count; chain++) {
         for (size_t i = 0; draws->chains[chain].rows.length >= plotter->length && i < plotter->length; i++) {
             plotter->values[at] = draws_row(draws, chain, i)[column];
-            strays += !isfinite(plotter->values[at++]);
+            if (!isfinite(plotter->values[at++]))
+                strays++;
         }
     }
     return strays;
