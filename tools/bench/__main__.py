@@ -16,6 +16,7 @@ from tools.bench.report import Results, report
 
 REFERENCE = {"pmjit": "tools.bench.engines.pmjit.Pmjit"}
 PEERS = {
+    "tuned": "tools.bench.engines.pmjit.Tuned",
     "stan": "tools.bench.engines.stan.Stan",
     "stanli": "tools.bench.engines.stanli.Stanli",
     "numpyro": "tools.bench.engines.numpyro.NumPyro",
@@ -34,6 +35,8 @@ def make_parser() -> argparse.ArgumentParser:
     add("--starts", type=int, default=Effort.starts, help="cold starts of each engine")
     add("--rounds", type=int, default=Effort.rounds, help="batches of gradients for each engine")
     add("--seconds", type=float, default=Effort.batch_seconds, help="the length of a batch")
+    add("--runs", type=int, default=Effort.runs, help="whole runs of each engine, with seeds from 1")
+    add("--run-seconds", type=float, default=Effort.run_seconds, help="the longest that one may take")
     add("--core", type=int, default=max(os.sched_getaffinity(0)), help="the processor to run on")
     return parser
 
@@ -46,8 +49,11 @@ def processor_name() -> str:
 def main() -> int:
     parser = make_parser()
     options = parser.parse_args()
-    if not all(0 < value < math.inf for value in (options.starts, options.rounds, options.seconds)):
-        parser.error("--starts, --rounds and --seconds must be positive")
+    effort = Effort(options.starts, options.rounds, options.seconds, options.runs, options.run_seconds)
+    if not all(
+        0 < x < math.inf for x in (effort.starts, effort.rounds, effort.batch_seconds, effort.run_seconds)
+    ):
+        parser.error("--starts, --rounds, --seconds and --run-seconds must be positive")
     if options.core not in os.sched_getaffinity(0):
         parser.error(f"--core must be one of {sorted(os.sched_getaffinity(0))}")
     try:
@@ -57,7 +63,6 @@ def main() -> int:
 
     os.sched_setaffinity(0, {options.core})  # the engines and Stan's compiler inherit this
     setup = Setup(options.build.resolve(), options.reuse)
-    effort = Effort(options.starts, options.rounds, options.seconds)
     engines = REFERENCE | {name: PEERS[name] for name in options.peers}
     results: Results = {}
     load = 0.0

@@ -102,3 +102,10 @@ def nest(cells: list[float], shape: list[int]) -> Any:
     if not shape:
         return cells[0]
     return [nest(cells[row :: shape[0]], shape[1:]) for row in range(shape[0])]
+
+
+def flatten(value: Any) -> list[float]:
+    """The inverse of `nest`."""
+    if not isinstance(value, list):
+        return [value]
+    return [cell for column in zip(*map(flatten, value), strict=True) for cell in column]

@@ -13,6 +13,7 @@ Values = dict[str, Any]
 
 SOURCES = Path(__file__).resolve().parent
 PROGRAMS = SOURCES / "programs"
+CHAINS, DRAWS = 4, 1000
 
 
 def clock() -> float:
@@ -45,6 +46,16 @@ class Job:
     transposed: tuple[str, ...] = ()  # the matrices that the peers' programs hold the other way round
 
 
+@dataclass(frozen=True)
+class Run:
+    """CHAINS chains of DRAWS draws, one after another, with the engine's default sampler and warm-up."""
+
+    preparing: float  # the seconds from the files to a sampler that is ready, but for `Engine.build`
+    sampling: float
+    cells: bytes  # doubles: the parameters on their own scale, by chain, then draw, then cell
+    gradients: int | None = None
+
+
 class Engine(ABC):
     """Holds one model, in a process of its own. Making one loads its runtime, which is not timed."""
 
@@ -75,6 +86,10 @@ class Engine(ABC):
     def time_gradients(self, points: list[Vector], calls: int) -> float:
         """The seconds for `calls` gradients at the points in turn, with no Python between them."""
 
+    def sample(self, job: Job, seed: int) -> Run:
+        """Goes from the files to the draws."""
+        raise CannotRun("it has no sampler of its own")
+
 
 @dataclass(frozen=True)
 class Parameter:
@@ -90,6 +105,10 @@ class Reference(Engine):
 
     @abstractmethod
     def constrain(self, point: Vector) -> Values: ...
+
+    @abstractmethod
+    def least_ess(self, run: Run) -> float:
+        """The least bulk ESS among the cells of any engine's run."""
 
 
 class Peer(Engine):

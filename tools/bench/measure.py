@@ -9,7 +9,7 @@ from typing import cast
 
 from tools.bench import agreement
 from tools.bench.cases import Case, peer_job
-from tools.bench.engine import CannotRun, Engine, Job, Peer, Reference, Setup, Vector
+from tools.bench.engine import CannotRun, Engine, Job, Peer, Reference, Run, Setup, Vector
 from tools.bench.worker import Worker
 
 
@@ -18,6 +18,8 @@ class Effort:
     starts: int = 3
     rounds: int = 15
     batch_seconds: float = 0.02
+    runs: int = 1
+    run_seconds: float = 150
 
 
 @dataclass
@@ -26,6 +28,7 @@ class Result:
 
     version: str | None = None
     failure: str | None = None
+    unfinished: str | None = None  # why it has no whole runs
     difference: float | None = None
     samples: dict[str, list[float]] = field(default_factory=dict)  # by measure, one for each round
 
@@ -38,6 +41,7 @@ class Contender:
         self.build_seconds = 0.0
         self.points: list[Vector] = []
         self.calls = 0
+        self.gradients_in_run = 0
 
     @property
     def engine(self) -> Engine:
@@ -59,9 +63,12 @@ class Contender:
         self.result.version = self.engine.version()
         self.build_seconds = self.engine.build(self.job)
 
-    def time_start(self) -> None:
+    def restart(self) -> None:
         self.worker.close()
         self.worker = Worker(self.engine_class, self.setup)
+
+    def time_start(self) -> None:
+        self.restart()
         self.record("start", self.build_seconds + self.engine.time_start(self.job))
 
     def check(self, ours: agreement.Probe, tolerance: float) -> None:
@@ -78,6 +85,33 @@ class Contender:
 
     def time_gradient(self) -> None:
         self.record("gradient", self.engine.time_gradients(self.points, self.calls) / self.calls)
+
+    def time_run(self, reference: "Contender", seconds: float) -> None:
+        """A run that fails leaves the other figures standing."""
+        if self.result.unfinished is not None:
+            return
+        try:
+            if self is not reference:
+                self.refuse_if_too_slow(reference, seconds)
+            self.restart()
+            seed = len(self.result.samples.get("run", [])) + 1
+            run: Run = self.worker.call("sample", (self.job, seed), seconds)
+            ess = cast(Reference, reference.worker).least_ess(run)
+            if not ess > 0:
+                raise CannotRun("its draws have no ESS")
+        except CannotRun as reason:
+            self.result.unfinished = str(reason)
+            return
+        self.gradients_in_run = run.gradients or 0
+        self.record("run", self.build_seconds + run.preparing + run.sampling)
+        self.record("effective draw", run.sampling / ess)
+
+    def refuse_if_too_slow(self, reference: "Contender", seconds: float) -> None:
+        if reference.result.unfinished is not None:
+            raise CannotRun("there is nothing to compare it with")
+        least = reference.gradients_in_run * min(self.result.samples["gradient"])
+        if least > seconds:
+            raise CannotRun(f"not tried, as our count of gradients would take it {least:.0f} s")
 
 
 def take_turns(contenders: list[Contender], rounds: int, action: Callable[[Contender], None]) -> None:
@@ -106,15 +140,19 @@ def compete(contenders: list[Contender], tolerance: float, effort: Effort) -> No
         return
     take_turns(contenders, 1, lambda contender: contender.size_batch(effort.batch_seconds))
     take_turns(contenders, effort.rounds, Contender.time_gradient)
+    for _ in range(effort.runs if reference.result.failure is None else 0):
+        for contender in contenders:
+            contender.attempt(lambda one: one.time_run(reference, effort.run_seconds))
 
 
 def measure(case: Case, engines: dict[str, str], setup: Setup, effort: Effort) -> dict[str, Result]:
-    """`engines` gives each name's class. The first is the reference."""
+    """`engines` gives each name's class. The first is the reference, whose module reads our data."""
     with tempfile.TemporaryDirectory(prefix="pmjit-bench-") as folder:
         theirs = peer_job(case.job, Path(folder))
+        ours = next(iter(engines.values())).rpartition(".")[0] + "."
         contenders = [
-            Contender(engine_class, setup, theirs if index else case.job)
-            for index, engine_class in enumerate(engines.values())
+            Contender(engine_class, setup, case.job if engine_class.startswith(ours) else theirs)
+            for engine_class in engines.values()
         ]
         try:
             compete(contenders, case.tolerance, effort)

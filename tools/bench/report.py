@@ -5,11 +5,17 @@ import statistics
 import textwrap
 from collections.abc import Callable
 
+from tools.bench.engine import CHAINS, DRAWS
 from tools.bench.measure import Result
 
 Results = dict[str, dict[str, Result]]  # by case, then by engine with the reference first
 
-MEASURES = {"gradient": "One gradient", "start": "From text to first gradient"}
+MEASURES = {
+    "gradient": "One gradient",
+    "start": "From text to first gradient",
+    "run": f"From text to {CHAINS} chains of {DRAWS:,} draws",
+    "effective draw": "Effective draws a second, for the worst parameter",
+}
 SUMMARIES: dict[str, Callable[[list[float]], float]] = {
     "geometric mean": statistics.geometric_mean,
     "median": statistics.median,
@@ -31,9 +37,8 @@ def duration(seconds: float) -> str:
 
 def ratios(theirs: Result, ours: Result, measure: str) -> list[float]:
     """One for each round. Empty if either has no figures."""
-    if theirs.failure is not None or ours.failure is not None:
-        return []
-    return [a / b for a, b in zip(theirs.samples[measure], ours.samples[measure], strict=True)]
+    pairs = zip(theirs.samples.get(measure, []), ours.samples.get(measure, []), strict=False)
+    return [a / b for a, b in pairs]
 
 
 def with_spread(values: list[float]) -> str:
@@ -44,7 +49,10 @@ def with_spread(values: list[float]) -> str:
 
 
 def time_cell(result: Result, measure: str) -> str:
-    return duration(statistics.median(result.samples[measure])) if result.failure is None else "cannot run"
+    if measure not in result.samples:
+        return "no run" if result.failure is None else "cannot run"
+    seconds = statistics.median(result.samples[measure])
+    return digits(1 / seconds) if measure == "effective draw" else duration(seconds)
 
 
 def lay_out(rows: list[list[str]]) -> str:
@@ -87,10 +95,14 @@ def notes(results: Results) -> list[str]:
         for case, result in column.items():
             if result.failure is not None:
                 lines.append(f"  - cannot run {case}: {textwrap.shorten(result.failure, 300)}")
+            elif result.unfinished is not None:
+                lines.append(f"  - no whole run of {case}: {textwrap.shorten(result.unfinished, 300)}")
     return lines
 
 
 def report(results: Results, conditions: str) -> str:
-    parts = [f"## {title}\n\n{table(results, measure)}" for measure, title in MEASURES.items()]
+    taken = {measure for row in results.values() for result in row.values() for measure in result.samples}
+    shown = [measure for measure in MEASURES if measure in taken]
+    parts = [f"## {MEASURES[measure]}\n\n{table(results, measure)}" for measure in shown]
     key = "Times are medians. A ratio is the peer's time over ours: the rounds' median and quartiles."
     return "\n\n".join([*parts, key, "\n".join([f"- {conditions}", *notes(results)])])

@@ -46,9 +46,12 @@ class Worker:
     def __getattr__(self, method: str) -> Any:
         return lambda *arguments: self.call(method, arguments)
 
-    def call(self, method: str, arguments: tuple[Any, ...]) -> Any:
+    def call(self, method: str, arguments: tuple[Any, ...], seconds: float | None = None) -> Any:
         try:
             self.connection.send((method, arguments))
+            if not self.connection.poll(seconds):
+                self.process.kill()
+                raise CannotRun(f"it had not finished after {seconds:.0f} s")
             answer = self.connection.recv()
         except (EOFError, OSError):
             self.process.join()

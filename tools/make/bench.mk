@@ -2,7 +2,7 @@
 
 CASES ?=
 ONLY ?=
-PEERS ?= stan stanli numpyro
+PEERS ?= tuned stan stanli numpyro
 REUSE ?=
 BENCH_FLAGS ?=
 

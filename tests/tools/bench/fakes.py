@@ -5,8 +5,9 @@ The model is x ~ Normal(0, 0.001) and p ~ Beta(3, 2).
 
 import math
 import os
+import signal
 
-from tools.bench.engine import CannotRun, Engine, Job, Parameter, Peer, Reference, Values, Vector
+from tools.bench.engine import CannotRun, Engine, Job, Parameter, Peer, Reference, Run, Values, Vector
 
 PRECISION = 1e6
 
@@ -26,12 +27,18 @@ class Timed(Engine):
     def time_gradients(self, points: list[Vector], calls: int) -> float:
         return calls * self.seconds
 
+    def sample(self, job: Job, seed: int) -> Run:
+        return Run(seed, 5000 * self.seconds, bytes(seed), gradients=1000)
+
 
 class Ours(Timed, Reference):
     """The coordinates are x and logit(p)."""
 
     def parameters(self) -> list[Parameter]:
         return [Parameter("x", range(1)), Parameter("p", range(1, 2))]
+
+    def least_ess(self, run: Run) -> float:
+        return 100.0 * len(run.cells)
 
     def constrain(self, point: Vector) -> Values:
         return {"x": point[0], "p": 1 / (1 + math.exp(-point[1]))}
@@ -86,3 +93,13 @@ class Refuses(Theirs):
 class Crashes(Theirs):
     def time_gradients(self, points: list[Vector], calls: int) -> float:
         os._exit(3)
+
+
+class Slow(Theirs):
+    seconds = 1.0
+
+
+class Hangs(Theirs):
+    def sample(self, job: Job, seed: int) -> Run:
+        signal.pause()
+        return super().sample(job, seed)

@@ -10,6 +10,7 @@ from tools.bench import agreement
 from tools.bench.cases import TOLERANCE, example_cases
 from tools.bench.engine import CannotRun, Setup
 from tools.bench.measure import Effort, Result, measure, take_turns
+from tools.bench.worker import Worker
 
 SETUP = Setup(Path("build"))
 
@@ -36,9 +37,9 @@ class Agreement(unittest.TestCase):
                 agreement.check(peer(SETUP), self.ours, TOLERANCE)
 
 
-def run(*classes: str) -> dict[str, Result]:
+def run(*classes: str, runs: int = 0) -> dict[str, Result]:
     engines = {name: f"{fakes.__name__}.{name}" for name in classes}
-    return measure(example_cases()[0], engines, SETUP, Effort(starts=1, rounds=3))
+    return measure(example_cases()[0], engines, SETUP, Effort(starts=1, rounds=3, runs=runs))
 
 
 class Measuring(unittest.TestCase):
@@ -56,6 +57,20 @@ class Measuring(unittest.TestCase):
         for name, reason in (("Crashes", "status 3"), ("SlightlyWrong", "differs"), ("Refuses", "no such")):
             self.assertIn(reason, str(results[name].failure))
             self.assertEqual(results[name].samples, {})
+
+    def test_whole_runs_count_the_build_and_leave_out_the_hopeless(self) -> None:
+        results = run("Ours", "Theirs", "Slow", runs=2)
+        self.assertEqual(results["Ours"].samples["run"], [6, 7])
+        self.assertEqual(results["Theirs"].samples["run"], [41, 42])
+        self.assertEqual(results["Theirs"].samples["effective draw"], [0.2, 0.1])
+        self.assertIn("would take it 1000 s", str(results["Slow"].unfinished))
+        self.assertEqual(set(results["Slow"].samples), {"start", "gradient"})
+
+    def test_a_call_that_outlasts_its_limit_is_ended(self) -> None:
+        worker = Worker(f"{fakes.__name__}.Hangs", SETUP)
+        with self.assertRaisesRegex(CannotRun, "had not finished"):
+            worker.call("sample", (None, 1), 0.01)
+        worker.close()
 
     def test_no_peer_is_timed_unchecked(self) -> None:
         results = run("Absent", "Theirs")

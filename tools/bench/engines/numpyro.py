@@ -11,11 +11,21 @@ import numpy as np
 import numpyro
 from jax.flatten_util import ravel_pytree
 from numpyro import handlers
-from numpyro.infer import init_to_feasible
+from numpyro.infer import NUTS, init_to_feasible
 from numpyro.infer.util import potential_energy, unconstrain_fn
 
-from tools.bench.engine import CannotRun, Job, Peer, Setup, Values, Vector, clock
+from tools.bench.engine import CHAINS, DRAWS, CannotRun, Job, Peer, Run, Setup, Values, Vector, clock
 from tools.bench.programs import numpyro_models
+
+WARMUP = 1000
+
+
+def load_model(job: Job) -> Any:
+    if job.name not in numpyro_models.__all__:
+        raise CannotRun(f"there is no NumPyro model called {job.name} among the benchmark's programs")
+    fields = json.loads(job.data.read_text())
+    data = SimpleNamespace(**{k: np.array(v) if isinstance(v, list) else v for k, v in fields.items()})
+    return partial(getattr(numpyro_models, job.name), data)
 
 
 class NumPyro(Peer):
@@ -32,11 +42,7 @@ class NumPyro(Peer):
         return f"{numpyro.__version__}, JAX {jax.__version__}"
 
     def start(self, job: Job) -> None:
-        if job.name not in numpyro_models.__all__:
-            raise CannotRun(f"there is no NumPyro model called {job.name} among the benchmark's programs")
-        fields = json.loads(job.data.read_text())
-        data = SimpleNamespace(**{k: np.array(v) if isinstance(v, list) else v for k, v in fields.items()})
-        model = partial(getattr(numpyro_models, job.name), data)
+        model = load_model(job)
         to_unconstrained = partial(unconstrain_fn, model, (), {})
 
         def any_point() -> Any:
@@ -76,3 +82,25 @@ class NumPyro(Peer):
         before = clock()
         jax.block_until_ready(self.repeat(on_device, calls))
         return clock() - before
+
+    def sample(self, job: Job, seed: int) -> Run:
+        """A whole chain is one jitted call, compiled beforehand so that sampling can be timed alone."""
+        before = clock()
+        kernel = NUTS(load_model(job))
+
+        def step(state: Any, _: None) -> Any:
+            state = kernel.sample(state, (), {})
+            return state, state.z
+
+        def chain(key: Any) -> Any:
+            first = kernel.init(key, WARMUP, model_args=(), model_kwargs={})
+            points = jax.lax.scan(step, first, length=WARMUP + DRAWS)[1]
+            constrain = kernel.postprocess_fn((), {})
+            kept = jax.tree.map(lambda cells: cells[WARMUP:], points)
+            return jax.vmap(lambda point: ravel_pytree(constrain(point))[0])(kept)
+
+        keys = list(jax.random.split(jax.random.PRNGKey(seed), CHAINS))
+        compiled = jax.jit(chain).lower(keys[0]).compile()
+        ready = clock()
+        chains = [np.asarray(compiled(key)) for key in keys]
+        return Run(ready - before, clock() - ready, np.stack(chains).tobytes())

@@ -1,13 +1,30 @@
 """pmjit, through its shared library."""
 
-from ctypes import CDLL, CFUNCTYPE, byref, c_bool, c_char_p, c_double, c_size_t, c_void_p
+import math
+from ctypes import CDLL, CFUNCTYPE, byref, c_bool, c_char_p, c_double, c_size_t, c_void_p, string_at
+from pathlib import Path
 from typing import Any
 
-from tools.bench.cases import ascii_name, nest
-from tools.bench.engine import CannotRun, Job, Parameter, Reference, Setup, Values, Vector
+from tools.bench.cases import ascii_name, flatten, nest
+from tools.bench.engine import (
+    CHAINS,
+    DRAWS,
+    CannotRun,
+    Job,
+    Parameter,
+    Peer,
+    Reference,
+    Run,
+    Setup,
+    Values,
+    Vector,
+    clock,
+)
 from tools.bench.engines.native import declare, doubles, time_loop
 
 GradientFunction = CFUNCTYPE(c_double, c_void_p, c_void_p, c_void_p)
+FIGURE_ESS_BULK = 8
+DOUBLE_BYTES = 8
 
 
 class Pmjit(Reference):
@@ -29,11 +46,18 @@ class Pmjit(Reference):
     def version(self) -> str:
         return str(self.call("version", c_char_p).decode())
 
+    def read_data(self, job: Job) -> int:
+        data: int = self.attempt("data_new", c_void_p)
+        self.attempt("data_add_file", c_bool, data, bytes(job.data))
+        return data
+
+    def options(self, job: Job) -> int | None:
+        return None
+
     def start(self, job: Job) -> None:
         self.job = job
-        data = self.attempt("data_new", c_void_p)
-        self.attempt("data_add_file", c_bool, data, bytes(job.data))
-        self.model = self.attempt("compile", c_void_p, job.model.read_bytes(), data, None)
+        data = self.read_data(job)
+        self.model = self.attempt("compile", c_void_p, job.model.read_bytes(), data, self.options(job))
         self.call("data_free", None, data)
         self.workspace = self.attempt("workspace_new", c_void_p, self.model)
         self.function = self.call("gradient_function", GradientFunction, self.model)
@@ -80,3 +104,71 @@ class Pmjit(Reference):
 
     def time_gradients(self, points: list[Vector], calls: int) -> float:
         return time_loop(self.setup, "repeat_returning", self.function, self.workspace, points, calls)
+
+    def sample(self, job: Job, seed: int) -> Run:
+        preparing = self.time_start(job)
+        before = clock()
+        run = self.attempt("run_new", c_void_p)
+        self.call("run_set_seed", None, run, seed)
+        self.call("run_set_threads", None, run, 1)
+        density = self.attempt("model_density", c_void_p, self.model)
+        draws = self.attempt("sample", c_void_p, self.attempt("nuts_sampler", c_void_p, None), density, run)
+        sampling = clock() - before
+
+        # Parameters come after the statistics, and before the `:=` quantities.
+        first = DOUBLE_BYTES * self.size("draws_statistic_count", draws)
+        size = DOUBLE_BYTES * sum(self.size("variable_size", handle) for handle in self.variables().values())
+        pitch = DOUBLE_BYTES * self.size("draws_column_count", draws)
+        chains = [self.call("draws_values", c_void_p, draws, chain) for chain in range(CHAINS)]
+        rows = [string_at(chain + draw * pitch + first, size) for chain in chains for draw in range(DRAWS)]
+        gradients = sum(self.size("draws_gradients", draws, chain) for chain in range(CHAINS))
+        return Run(preparing, sampling, b"".join(rows), gradients)
+
+    def least_ess(self, run: Run) -> float:
+        length = len(run.cells) // CHAINS
+        columns = c_size_t(length // DRAWS // DOUBLE_BYTES)
+        draws = self.attempt("draws_new", c_void_p, b"run", CHAINS)
+        self.attempt("draws_add_variable", c_bool, draws, b"x", 1, byref(columns))
+        for chain in range(CHAINS):
+            rows = run.cells[chain * length : (chain + 1) * length]
+            self.attempt("draws_add_rows", c_bool, draws, chain, rows, DRAWS)
+        summary = self.attempt("summarise", c_void_p, draws, 1)
+        sizes = [
+            self.call("summary_figure", c_double, summary, row, FIGURE_ESS_BULK)
+            for row in range(columns.value)
+        ]
+        self.call("summary_free", None, summary)
+        self.call("draws_free", None, draws)
+        return float(min((size for size in sizes if not math.isnan(size)), default=math.nan))
+
+
+class Tuned(Pmjit, Peer):
+    """With the winner of `--tune`. The tuning is not timed."""
+
+    def version(self) -> str:
+        return f"{super().version()}, with the choices of --tune for each model"
+
+    def choices(self, job: Job) -> Path:
+        return self.setup.folder / f"{job.name}.tuning"
+
+    def build(self, job: Job) -> float:
+        tuning = self.attempt("tune_model", c_void_p, job.model.read_bytes(), self.read_data(job), None)
+        self.choices(job).write_bytes(self.call("tuning_choices", c_char_p, tuning))
+        return 0.0
+
+    def options(self, job: Job) -> int | None:
+        options: int = self.attempt("options_new", c_void_p)
+        self.attempt("options_set", c_bool, options, b"tuning", self.choices(job).read_bytes())
+        return options
+
+    def unconstrain(self, values: Values) -> Vector:
+        cells = []
+        for name in self.variables():
+            is_transposed = name in self.job.transposed
+            cells += (
+                [cell for row in values[name] for cell in row] if is_transposed else flatten(values[name])
+            )
+        draw = doubles(cells + [0.0] * (self.size("layout_value_count", self.layout) - len(cells)))
+        point = doubles([0.0] * self.size("dimension", self.model))
+        self.attempt("unconstrain", c_bool, self.workspace, draw, point)
+        return list(point)

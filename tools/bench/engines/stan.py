@@ -1,10 +1,22 @@
 """Stan, as a shared library for each model."""
 
 import json
-from ctypes import CDLL, c_bool, c_char_p, c_double, c_size_t, c_void_p
+from ctypes import CDLL, c_bool, c_char_p, c_double, c_size_t, c_uint, c_void_p
 from pathlib import Path
 
-from tools.bench.engine import PROGRAMS, CannotRun, Job, Peer, Setup, Values, Vector
+from tools.bench.engine import (
+    CHAINS,
+    DRAWS,
+    PROGRAMS,
+    CannotRun,
+    Job,
+    Peer,
+    Run,
+    Setup,
+    Values,
+    Vector,
+    clock,
+)
 from tools.bench.engines.native import declare, doubles, time_loop
 from tools.bench.engines.stan_build import Toolchain
 
@@ -52,3 +64,14 @@ class Stan(Peer):
 
     def time_gradients(self, points: list[Vector], calls: int) -> float:
         return time_loop(self.setup, "repeat_returning", self.function, self.driver, points, calls)
+
+    def sample(self, job: Job, seed: int) -> Run:
+        preparing = self.time_start(job)
+        count = declare(self.library, "driver_cell_count", c_size_t, c_void_p)(self.driver)
+        function = declare(self.library, "driver_sample", c_bool, c_void_p, c_uint, c_uint, c_uint, c_void_p)
+        chains = [(c_double * (DRAWS * count))() for _ in range(CHAINS)]
+        before = clock()
+        for number, cells in enumerate(chains, 1):
+            if not function(self.driver, seed, number, DRAWS, cells):
+                raise self.failure()
+        return Run(preparing, clock() - before, b"".join(map(bytes, chains)))

@@ -4,7 +4,7 @@ from importlib import metadata
 
 import stanli
 
-from tools.bench.engine import PROGRAMS, Job, Peer, Values, Vector
+from tools.bench.engine import CHAINS, DRAWS, PROGRAMS, Job, Peer, Run, Values, Vector, clock
 from tools.bench.engines.native import time_loop
 from tools.bench.engines.stan import stan_program
 
@@ -29,3 +29,9 @@ class Stanli(Peer):
     def time_gradients(self, points: list[Vector], calls: int) -> float:
         # The C function and the handle behind log_prob_grad, which the package has no public way to reach.
         return time_loop(self.setup, "repeat_writing", stanli._lib.stanli_grad, self.model._m, points, calls)
+
+    def sample(self, job: Job, seed: int) -> Run:
+        preparing = self.time_start(job)
+        before = clock()
+        fit = self.model.sample(chains=CHAINS, samples=DRAWS, seed=seed, parallel_chains=1, refresh=0)
+        return Run(preparing, clock() - before, fit.draws().tobytes())
