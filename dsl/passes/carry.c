@@ -1,7 +1,8 @@
 /* A recurrence may be written in one quantity and run in another: σ[t] = sqrt(a + b σ[t-1]²) is linear in σ².
  * Where a scan reads a buffer only through the inverse of the function that it stores there, it gets a second
- * buffer that holds the inverse. The costly function then leaves the scan by passes/thin.c. */
+ * buffer that holds the inverse, and the costly function moves to a map after it. */
 #include <math.h>
+#include <string.h>
 
 #include "dsl/passes/passes.h"
 
@@ -78,7 +79,26 @@ static void read_from_twin(Program *program, Operation *map, IrOp op, int32_t bu
     map_remake(program, map, &walk, remade);
 }
 
-static void try_to_carry(Program *program, Operation *first, Operation *end, Write write)
+/* Moves the scan's stores of the function to maps after it. */
+static void store_afterwards(Program *program, Operation *map, IrOp op, int32_t buffer, int32_t twin,
+                             Operations *after)
+{
+    int kept = 0;
+    FOR_EACH (write, map->writes) {
+        IrOp function = ir_node(&program->graph, write->value).op;
+        if (write->to.buffer != buffer || inverse_of(function) != op) {
+            map->writes.items[kept++] = *write;
+            continue;
+        }
+        Operation moved = {.rows = map->rows, .statement = map->statement};
+        Ref inverse = program_load(program, (Access){twin, write->to.index});
+        map_write(program, &moved, WRITE_STORE, write->to, ir_unary(&program->graph, function, inverse));
+        ARENA_PUSH(&program->scratch, *after, moved);
+    }
+    map->writes.count = kept;
+}
+
+static void try_to_carry(Program *program, Operation *first, Operation *end, Write write, Operations *after)
 {
     IrOp op = inverse_of(ir_node(&program->graph, write.value).op);
     int32_t buffer = write.to.buffer;
@@ -98,15 +118,26 @@ static void try_to_carry(Program *program, Operation *first, Operation *end, Wri
                 map_write(program, map, WRITE_STORE, (Access){twin, old.to.index},
                           apply(&program->graph, op, old.value));
         }
+    for (Operation *map = first; map < end; map++)
+        store_afterwards(program, map, op, buffer, twin, after);
 }
 
 void pass_carry(Program *program)
 {
-    Operation *operations = program->operations.items;
     for (int first = 0, end; first < program->operations.count; first = end) {
+        Operation *operations = program->operations.items;
+        Operations after = {0};
         end = operations_group_end(&program->operations, first);
         for (const Operation *map = operations + first; map < operations + end && map->scan; map++)
-            for (int i = 0, count = map->writes.count; i < count; i++)
-                try_to_carry(program, operations + first, operations + end, map->writes.items[i]);
+            for (int i = map->writes.count - 1; i >= 0; i--)
+                if (i < map->writes.count)
+                    try_to_carry(program, operations + first, operations + end, map->writes.items[i], &after);
+        FOR_EACH (map, after) {
+            POOL_PUSH(&program->pool, program->operations, *map);
+            operations = program->operations.items;
+            memmove(operations + end + 1, operations + end,
+                    (size_t)(program->operations.count - 1 - end) * sizeof *map);
+            operations[end++] = *map;
+        }
     }
 }

@@ -24,6 +24,14 @@ static Extent extent_of(const Program *program, const Operation *operation, Acce
     return extent;
 }
 
+static bool rises(const Program *program, Index index, int32_t rows)
+{
+    for (int32_t row = 1; index.pattern != PATTERN_CONSECUTIVE && row < rows; row++)
+        if (index_at(program, index, row) <= index_at(program, index, row - 1))
+            return false;
+    return true;
+}
+
 /* Counts up to 2 the writes that may have reached each cell. */
 static void count_write(uint8_t *counts, Extent extent)
 {
@@ -46,9 +54,11 @@ void pass_first_write(Program *program)
             count_write(counts[write->to.buffer], extent_of(program, operation, write->to, NULL));
 
         FOR_EACH (write, operation->writes) {
-            bool is_run = operation->rows == 1 || write->to.index.pattern == PATTERN_CONSECUTIVE;
-            if (write->kind == WRITE_ADD && is_run && !operation->scan &&
-                !memchr(counts[write->to.buffer] + write->to.index.base, 2, (size_t)operation->rows))
+            if (write->kind != WRITE_ADD || operation->scan ||
+                !rises(program, write->to.index, operation->rows))
+                continue;
+            Extent extent = extent_of(program, operation, write->to, NULL);
+            if (!memchr(counts[write->to.buffer] + extent.begin, 2, (size_t)(extent.end - extent.begin)))
                 write->kind = WRITE_STORE;
         }
     }

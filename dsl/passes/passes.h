@@ -22,6 +22,9 @@ void pass_compress(Program *program);
 /* Replaces the many right sides of a solve that is only squared by their means and a triangular factor. */
 void pass_scatter(Program *program);
 
+/* Drops the rows that fill the half of a matrix that no kernel reads. */
+void pass_triangle(Program *program);
+
 /* Splits the target into terms, and gives a term only as many rows as it has distinct ones, with weights. */
 void pass_merge(Program *program);
 
@@ -62,8 +65,8 @@ void pass_log_product(Program *program);
 /* Loads what an earlier map has computed, where that is cheaper than computing it again. */
 void pass_reuse(Program *program);
 
-/* Makes the first addition to a run of cells a store, so that they need not be cleared. It fixes the order
- * of the operations, so it comes last. */
+/* Makes the first addition to a rising run of cells a store, so that they need not be cleared. It fixes the
+ * order of the operations, so it comes last. */
 void pass_first_write(Program *program);
 
 /* For passes that build a new list of operations: puts it in place of the old. */

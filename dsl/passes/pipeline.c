@@ -51,6 +51,7 @@ void pipeline_simplify(Program *program, PassSettings settings)
     optimise(program, settings, pass_compress, OPTIMISE_COMPRESS);
     optimise(program, settings, pass_scatter, OPTIMISE_COMPRESS);
     run(program, settings, pass_prune, "prune");
+    optimise(program, settings, pass_triangle, OPTIMISE_TRIANGLE);
     optimise(program, settings, pass_merge, OPTIMISE_MERGE);
     optimise(program, settings, pass_carry, OPTIMISE_CARRY);
     optimise(program, settings, pass_thin, OPTIMISE_THIN);

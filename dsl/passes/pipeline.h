@@ -11,6 +11,7 @@
     X(DISTRIBUTE, "distribute")   \
     X(PRODUCT, "product")         \
     X(COMPRESS, "compress")       \
+    X(TRIANGLE, "triangle")       \
     X(MERGE, "merge")             \
     X(CARRY, "carry")             \
     X(THIN, "thin")               \

@@ -244,8 +244,12 @@ static void append_squares(const Scatter *s, Access sides, int32_t columns, unsi
     POOL_PUSH(&program->pool, *result, solve);
 
     Operation term = map_like(&solve);
-    term.rows = cells;
-    Ref cell = program_load(program, (Access){buffer, index_strided(program, 0, 1, cells)});
+    int32_t *places = POOL_NEW(&program->pool, int32_t, cells);
+    term.rows = 0;
+    for (int32_t place = 0; place < cells; place++)
+        if (!(flags & MATRIX_LOWER) || place % s->order >= place / s->order)
+            places[term.rows++] = place;
+    Ref cell = program_load(program, (Access){buffer, index_from(program, places, term.rows)});
     map_write(program, &term, WRITE_ADD, (Access){.buffer = BUFFER_TARGET},
               ir_scale(&program->graph, ir_mul(&program->graph, cell, cell), s->coefficient));
     POOL_PUSH(&program->pool, *result, term);

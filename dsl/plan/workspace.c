@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "dsl/ir/triangles.h"
+
 enum { MOST_REGISTER_CELLS = 16, MOST_CLEARED_RANGES = 8 };
 
 static void note_access(Home *homes, Access access, bool is_block, int first, int last)
@@ -61,11 +63,12 @@ static void find_cleared(Program *program, Home *homes)
             is_stored[buffer] = ARENA_NEW(&program->scratch, bool, program->buffers.items[buffer].size);
     FOR_EACH (operation, program->operations)
         mark_stores(program, operation, is_stored);
+    bool **is_read = cells_read_as_triangles(program);
     for (int buffer = 0; buffer < program->buffers.count; buffer++) {
         Home *home = &homes[buffer];
         for (int32_t cell = 0; is_stored[buffer] && cell < program->buffers.items[buffer].size; cell++) {
             CellRange *last = home->cleared.count ? &home->cleared.items[home->cleared.count - 1] : NULL;
-            if (is_stored[buffer][cell])
+            if (is_stored[buffer][cell] || (is_read[buffer] && !is_read[buffer][cell]))
                 continue;
             if (last && (last->end == cell || home->cleared.count == MOST_CLEARED_RANGES))
                 last->end = cell + 1;

@@ -17,7 +17,7 @@ typedef struct {
     bool in_registers; /* each access is to one fixed cell, so the cells can be scalars of their own */
     int first, last;   /* the operations between which it is live, taking a scan as a whole */
     int64_t offset;
-    LIST(CellRange) cleared; /* the cells that no store covers, which are cleared before `first` */
+    LIST(CellRange) cleared; /* before `first`: the cells that are read, and that no store covers */
 } Home;
 
 typedef struct {

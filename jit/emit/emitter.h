@@ -33,6 +33,7 @@ typedef struct {
     Llvm **registers; /* by buffer, then by cell: the slots of buffers that live in registers */
     Llvm *invariants; /* by node: scalars that were computed outside all loops */
     int *scan_writers, *scan_readers; /* by buffer: how many operations of the scan at hand use it so */
+    LIST(Ref) exps;                   /* among the invariants */
     LIST(Datum) data;
     DigestMap datum_ids;
     size_t constant_bytes;
@@ -108,6 +109,7 @@ void clear_buffer(Emitter *e, int32_t buffer);
 
 /* The value in the lanes that hold rows, and `filler` in the rest. */
 Llvm only_rows(Emitter *e, Lanes lanes, Llvm value, double filler);
+Llvm rows_or(Emitter *e, Lanes lanes, Llvm value, Llvm rest);
 
 /* `is_padded` says that the memory after the cells may be touched. */
 Llvm load_run(Emitter *e, Lanes lanes, Llvm address, bool is_padded);
@@ -131,9 +133,12 @@ Llvm fused_sum(Emitter *e, Llvm a, Llvm b);
 /* With `is_hot`, exp and log are written in line: a call would spill every vector register. */
 Llvm emit_primitive(Emitter *e, Ref ref, const Llvm arguments[3], bool is_hot);
 
-/* The same, but it may give 0 in the lanes where `needed` is false. NULL means all. */
+/* The same for a scalar outside all loops, and for one in a scan that carries little. */
+Llvm emit_once(Emitter *e, Ref ref, const Llvm arguments[3]);
+Llvm emit_in_recurrence(Emitter *e, Ref ref, const Llvm arguments[3], bool is_hot);
+
+/* As emit_primitive, but it may give 0 in the lanes where `needed` is false. NULL means all. */
 Llvm emit_where(Emitter *e, Llvm needed, Ref ref, const Llvm arguments[3], bool is_hot);
-Llvm emit_times_without_waiting(Emitter *e, Llvm a, Llvm b); /* IR_TIMES, on scalars */
 bool is_decay(const Graph *graph, Ref ref);
 Llvm call_library(Emitter *e, IrOp op, const Llvm *arguments);
 Llvm inline_exp(Emitter *e, Llvm x, bool is_never_positive);

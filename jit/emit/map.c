@@ -12,6 +12,7 @@ enum {
     CHEAP_BODY = 24,      /* a body that costs less is always copied for the last rows */
     HEAVY_BODY = 120,     /* one that costs more is never unrolled */
     FEWEST_LONG_VECTORS = 32,
+    FEW_CARRIES = 2, /* with more, a step has other work to do while it waits */
     FEWEST_UNROLLED_ROWS = 512
 };
 
@@ -118,7 +119,8 @@ static int choose_width(const Emitter *e, const MapCode *code)
 
 static void start_sum(Emitter *e, const MapCode *code, int index)
 {
-    double start = code->map->writes.items[index].kind == WRITE_MAX ? -INFINITY : 0;
+    double start =
+        code->map->writes.items[index].kind == WRITE_MAX ? -INFINITY : -0.0; /* adding to -0 folds away */
     LLVMBuildStore(e->builder, real_constant(e, start, code->width), code->writes[index].sum);
 }
 
@@ -203,10 +205,12 @@ static void compute_scalars(Emitter *e, MapCode *code, Frequency frequency)
             own->scalar = read_slot(e, own->carried);
         else if (node.op == IR_LOAD)
             own->scalar = load_real(e, segment_address(e, code, load_access(&node), own->track));
-        else if (node.op == IR_TIMES && code->carries == 1 && code->nodes[at->args[0]].carried)
-            own->scalar = emit_times_without_waiting(e, arguments[0], as_real(e, arguments[1]));
+        else if (at->arity && code->carries && code->carries <= FEW_CARRIES)
+            own->scalar = emit_in_recurrence(e, at->ref, arguments, code->is_hot);
+        else if (at->arity && frequency == ONCE)
+            own->scalar = emit_once(e, at->ref, arguments);
         else
-            own->scalar = at->arity ? emit_primitive(e, at->ref, arguments, frequency != ONCE && code->is_hot)
+            own->scalar = at->arity ? emit_primitive(e, at->ref, arguments, code->is_hot)
                                     : real_constant(e, node.value, 1);
         if (frequency == ONCE)
             e->invariants[at->ref] = own->scalar;
@@ -294,8 +298,9 @@ static void write_rows(Emitter *e, const MapCode *code, int index, Batch batch)
     if (write->kind == WRITE_ADD_LOG)
         return;
     if (own->sum) {
-        value = only_rows(e, batch.lanes, value, write->kind == WRITE_MAX ? -INFINITY : 0);
-        LLVMBuildStore(e->builder, combined(e, write->kind, read_slot(e, own->sum), value), own->sum);
+        Llvm old = read_slot(e, own->sum);
+        LLVMBuildStore(e->builder, rows_or(e, batch.lanes, combined(e, write->kind, old, value), old),
+                       own->sum);
         return;
     }
     Llvm first = segment_address(e, code, write->to, own->track);

@@ -81,13 +81,18 @@ void clear_buffer(Emitter *e, int32_t buffer)
 
 Llvm only_rows(Emitter *e, Lanes lanes, Llvm value, double filler)
 {
+    return rows_or(e, lanes, value, real_constant(e, filler, lanes.width));
+}
+
+Llvm rows_or(Emitter *e, Lanes lanes, Llvm value, Llvm rest)
+{
     Llvm mask = lanes.mask, flags[MAX_LANES];
     if (!mask && lanes.count == lanes.width)
         return value;
     for (int lane = 0; !mask && lane < lanes.width; lane++)
         flags[lane] = LLVMConstInt(LLVMInt1TypeInContext(e->context), lane < lanes.count, false);
     return LLVMBuildSelect(e->builder, mask ? mask : LLVMConstVector(flags, (unsigned)lanes.width), value,
-                           real_constant(e, filler, lanes.width), "");
+                           rest, "");
 }
 
 /* LLVM 22 moved the alignment of masked accesses from an argument to an attribute. */

@@ -1,4 +1,6 @@
 /* The machine code of each primitive, on scalars or vectors. */
+#include <math.h>
+
 #include "jit/emit/emitter.h"
 #include "jit/externals.h"
 #include "lib/math/special.h"
@@ -163,17 +165,21 @@ Llvm emit_primitive(Emitter *e, Ref ref, const Llvm arguments[3], bool is_hot)
     }
 }
 
-/* The test is of `b`, and is a branch, so a recurrence in `a` waits only for the product. */
-Llvm emit_times_without_waiting(Emitter *e, Llvm a, Llvm b)
+/* A scale and its reciprocal are exp(u) and exp(-u), and a division is quicker than a second call. */
+Llvm emit_once(Emitter *e, Ref ref, const Llvm arguments[3])
 {
-    Llvm zero = real_constant(e, 0, 1), factor = new_slot(e, e->real);
-    LLVMBuildStore(e->builder, b, factor);
-    Llvm nan_unless_finite = LLVMBuildFSub(e->builder, b, b, "");
-    LLVMBasicBlockRef after =
-        rare_guard_begin(e, LLVMBuildFCmp(e->builder, LLVMRealUNO, nan_unless_finite, zero, ""));
-    LLVMBuildStore(e->builder, LLVMBuildSelect(e->builder, as_boolean(e, a), b, zero, ""), factor);
-    guard_end(e, after);
-    return LLVMBuildFMul(e->builder, a, read_slot(e, factor), "");
+    enum { MOST_REMEMBERED = 32 };
+    const Graph *graph = &e->program->graph;
+    Ref exponent = ir_match(graph, ref, IR_EXP);
+    FOR_EACH (earlier, e->exps) {
+        Ref other = ir_match(graph, *earlier, IR_EXP);
+        if (exponent &&
+            (ir_match(graph, other, IR_NEG) == exponent || ir_match(graph, exponent, IR_NEG) == other))
+            return LLVMBuildFDiv(e->builder, real_constant(e, 1, 1), e->invariants[*earlier], "");
+    }
+    if (exponent && e->exps.count < MOST_REMEMBERED)
+        POOL_PUSH(&e->program->pool, e->exps, ref);
+    return emit_primitive(e, ref, arguments, false);
 }
 
 static Llvm slot_holding(Emitter *e, Llvm value)
@@ -181,6 +187,33 @@ static Llvm slot_holding(Emitter *e, Llvm value)
     Llvm slot = new_slot(e, LLVMTypeOf(value));
     LLVMBuildStore(e->builder, value, slot);
     return slot;
+}
+
+static Llvm rarely(Emitter *e, Llvm condition, Llvm then, Llvm otherwise)
+{
+    Llvm result = slot_holding(e, otherwise);
+    LLVMBasicBlockRef after = rare_guard_begin(e, condition);
+    LLVMBuildStore(e->builder, then, result);
+    guard_end(e, after);
+    return read_slot(e, result);
+}
+
+/* A step waits for a select, and not for a branch that is predicted. */
+Llvm emit_in_recurrence(Emitter *e, Ref ref, const Llvm arguments[3], bool is_hot)
+{
+    Node node = ir_node(&e->program->graph, ref);
+    if (node.op == IR_SELECT && ir_is_constant(&e->program->graph, node.args[1]) &&
+        isnan(ir_node(&e->program->graph, node.args[1]).value))
+        return rarely(e, as_boolean(e, arguments[0]), arguments[1], as_real(e, arguments[2]));
+    if (node.op != IR_TIMES)
+        return emit_primitive(e, ref, arguments, is_hot);
+    Llvm a = as_real(e, arguments[0]), b = as_real(e, arguments[1]), zero = real_constant(e, 0, 1);
+    Llvm factor = slot_holding(e, b), nan_unless_finite = LLVMBuildFSub(e->builder, b, b, "");
+    LLVMBasicBlockRef after =
+        rare_guard_begin(e, LLVMBuildFCmp(e->builder, LLVMRealUNO, nan_unless_finite, zero, ""));
+    LLVMBuildStore(e->builder, LLVMBuildSelect(e->builder, as_boolean(e, a), b, zero, ""), factor);
+    guard_end(e, after);
+    return LLVMBuildFMul(e->builder, a, read_slot(e, factor), "");
 }
 
 /* A special function is called for each lane, so each can be skipped. A loop keeps the code small. */

@@ -34,6 +34,9 @@ static const struct {
      "b::RealVector{40}; X = sin.(y .* (1:40)'); y ~ Normal(X * b + [dot(X[i, :], b[40:-1:1]) for i in 1:n], "
      "1 .+ w)",
      "240 rows", true},
+    {OPTIMISE_TRIANGLE,
+     "a ~ Normal(); K = exp.(-abs.(x[1:12] .- x[1:12]') * exp(a)) + I; y[1:12] ~ MvNormal(zeros(12), K)",
+     "144 rows", true},
     {OPTIMISE_MERGE, "a::RealVector{3}; z ~ BernoulliLogit(a[g] .* w)", "240 rows", true},
     {OPTIMISE_HOIST, "a::RealVector{7}; target += sin.(erf.(a[h]) .* x)", "map of 7 rows", false},
     {OPTIMISE_HOIST, "r::UnitFloat; v = r\nfor i in 1:n; v = sin(v) + erf(r * x[i]); end; target += v",
