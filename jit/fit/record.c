@@ -9,6 +9,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "dsl/syntax/parse.h"
 #include "jit/model.h"
 #include "lib/base/memory.h"
 #include "lib/data/data.h"
@@ -76,18 +77,35 @@ pmjit_record *record_empty(pmjit_error **error)
     return record;
 }
 
-/* Other columns of a table may be large or private, and are no part of the fit. */
-static bool keep_used_data(pmjit_record *record, const pmjit_model *model, pmjit_error **error)
+typedef struct {
+    Trap trap;
+    Arena arena;
+    Symbols symbols;
+    const Source *source;
+} Mentions;
+
+/* The script's own symbols also hold every name in the prelude. */
+static void find_mentions(void *context)
 {
+    Mentions *mentions = context;
+    mentions->arena.trap = &mentions->trap;
+    mentions->symbols.arena = &mentions->arena;
+    parse_model(&mentions->arena, &mentions->symbols, mentions->source);
+}
+
+/* Other columns of a table may be large or private, and are no part of the fit. The layout lists too little:
+ * binding also needs what a branch that is not taken names, and a number that is missing. */
+static bool keep_mentioned_data(pmjit_record *record, const pmjit_model *model, pmjit_error **error)
+{
+    Mentions mentions = {.source = &model->script->source};
     record->data = pmjit_data_copy(model->data, error);
-    for (size_t i = 0; record->data && i < data_count(model->data); i++) {
+    bool ok = record->data && trap_run(&mentions.trap, find_mentions, &mentions, error);
+    for (size_t i = 0; ok && i < data_count(model->data); i++) {
         const char *name = data_at(model->data, i)->name;
-        const pmjit_variable *variable = pmjit_layout_find(model->layout, name);
-        bool is_used = variable && pmjit_variable_role(variable) == PMJIT_ROLE_DATA;
-        if (!is_used && !pmjit_data_remove(record->data, name, error))
-            return false;
+        ok = symbols_find(&mentions.symbols, name) || pmjit_data_remove(record->data, name, error);
     }
-    return record->data != NULL;
+    arena_free(&mentions.arena);
+    return ok;
 }
 
 static bool fill(pmjit_record *record, const pmjit_model *model, pmjit_error **error)
@@ -97,7 +115,7 @@ static bool fill(pmjit_record *record, const pmjit_model *model, pmjit_error **e
     record->version = mem_copy_text(pmjit_version());
     if (!record->text || !record->source_name || !record->version)
         return error_out_of_memory(error);
-    if (!keep_used_data(record, model, error))
+    if (!keep_mentioned_data(record, model, error))
         return false;
     record->data_digest = record_digest_of_data(record->data);
     return true;

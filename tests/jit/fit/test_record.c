@@ -76,6 +76,34 @@ START_TEST(a_record_reads_back_even_if_reformatted)
 }
 END_TEST
 
+START_TEST(a_record_binds_as_its_model_did)
+{
+    pmjit_data *data =
+        pmjit_data_from_json("{\"flag\": true, \"unread\": 2, \"ragged\": [[1], [2, 3]], \"lost\": null, "
+                             "\"all_lost\": [null, null], \"none\": [], \"rate\": 1}",
+                             NULL);
+    pmjit_error *error = NULL;
+    pmjit_model *model = pmjit_compile("lost ~ Normal(0, flag ? 1 : unread + ragged)\n"
+                                       "all_lost ~ Normal(); none ~ Normal()",
+                                       data, NULL, &error);
+    ck_assert_msg(model, "%s", pmjit_error_message(error));
+    pmjit_record *saved = pmjit_record_new(model, NULL);
+    ck_assert(pmjit_record_save(saved, "fit", NULL));
+    pmjit_record *record = pmjit_record_load("fit", &error);
+    pmjit_layout *layout =
+        record ? pmjit_check(pmjit_record_text(record), pmjit_record_data(record), NULL, &error) : NULL;
+    ck_assert_msg(layout, "%s", pmjit_error_message(error));
+    ck_assert_uint_eq(pmjit_layout_dimension(layout), 3);
+    ck_assert_int_eq(pmjit_variable_role(pmjit_layout_find(layout, "lost")), PMJIT_ROLE_MISSING);
+    ck_assert_ptr_null(pmjit_data_find(pmjit_record_data(record), "rate")); /* a name in the prelude */
+    pmjit_layout_free(layout);
+    pmjit_record_free(record);
+    pmjit_record_free(saved);
+    pmjit_model_free(model);
+    pmjit_data_free(data);
+}
+END_TEST
+
 static void assert_not_loaded(const char *folder, const char *words)
 {
     pmjit_error *error = NULL;
@@ -169,6 +197,7 @@ Suite *test_suite(void)
     tcase_set_timeout(tests, 60);
     tcase_add_checked_fixture(tests, scratch_enter, scratch_leave);
     tcase_add_test(tests, a_record_reads_back_even_if_reformatted);
+    tcase_add_test(tests, a_record_binds_as_its_model_did);
     tcase_add_test(tests, damage_is_reported);
     tcase_add_test(tests, nothing_of_use_is_overwritten);
     tcase_add_test(tests, a_failed_allocation_is_an_error);
