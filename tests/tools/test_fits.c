@@ -231,6 +231,8 @@ START_TEST(mistakes_are_explained)
         {"predict fit rows.csv", "new data needs `--data`", 2},
         {"predict fit --draws 0", "a whole number", 2},
         {"predict .", "is not a saved fit", 1},
+        {"predict fit --set z=1", "none of the names", 1},
+        {"predict fit --set 'x=[1]' --set shfit=1", "has no `shift`, which keeps its fitted value", 0},
         {"predict nowhere", "No such file", 1},
         {"predict fit --out fit", "already holds", 1},
         {"optimize mean.pmj" DATA "--out fit", "already holds", 1},

@@ -8,6 +8,7 @@
 
 #include "tools/cli/cells.h"
 #include "tools/cli/inputs.h"
+#include "tools/cli/suggest.h"
 #include "tools/cli/summary.h"
 
 enum { USUAL_PRIOR_DRAWS = 1000, MOST_DRAWS = 1000000000 };
@@ -188,6 +189,31 @@ static Status simulate(Prediction *prediction, size_t count)
     return STATUS_OK;
 }
 
+/* A table may have columns to spare, but a name that nearly matches would leave the fitted values in place
+ * unseen. */
+static Status check_new_names(const pmjit_data *new_data, const pmjit_data *fitted)
+{
+    size_t used = 0;
+    for (size_t i = 0; i < pmjit_data_count(new_data); i++) {
+        const pmjit_array *array = pmjit_data_array(new_data, i);
+        Suggestion suggestion = {.typed = pmjit_array_name(array)};
+        bool is_used = pmjit_data_find(fitted, suggestion.typed) != NULL;
+        used += is_used;
+        for (size_t j = 0; !is_used && j < pmjit_data_count(fitted); j++) {
+            const char *name = pmjit_array_name(pmjit_data_array(fitted, j));
+            if (!pmjit_data_find(new_data, name) &&
+                (strlen(name) > 1 || strcasecmp(name, suggestion.typed) == 0))
+                suggestion_offer(&suggestion, name);
+        }
+        if (suggestion.best)
+            report_warning(
+                "the new data has no `%s`, which keeps its fitted value, but has a name much like it",
+                suggestion.best);
+    }
+    return used ? STATUS_OK
+                : report_fault("the new data has none of the names that the model was fitted with");
+}
+
 Status predict_fit(Fit *fit, const pmjit_data *new_data, const FitSource *source)
 {
     Prediction prediction = {.fit = fit,
@@ -197,6 +223,8 @@ Status predict_fit(Fit *fit, const pmjit_data *new_data, const FitSource *source
     uint64_t count = prediction.is_prior ? USUAL_PRIOR_DRAWS : 0;
     if (!arguments_count(source->arguments, "draws", 1, MOST_DRAWS, &count))
         return STATUS_USAGE;
+    if (new_data && check_new_names(new_data, pmjit_record_data(fit->record)) != STATUS_OK)
+        return STATUS_FAULT;
     pmjit_error *error = NULL;
     prediction.predictor = (prediction.is_prior ? pmjit_prior_predictor
                                                 : pmjit_posterior_predictor)(fit->model, new_data, &error);
