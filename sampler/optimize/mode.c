@@ -89,7 +89,7 @@ static bool describe(pmjit_mode *mode, Search *search, pmjit_error **error)
     bool has_approximation = search->outcome == PMJIT_MODE_CONVERGED && search->curvature.is_known;
     return name_values(mode, search->density, error) &&
            search_values(search, mode->position, mode->values, error) &&
-           (has_approximation ? mode_approximate(mode, search, error) : mode_warn(mode, search, error));
+           (!has_approximation || mode_approximate(mode, search, error)) && mode_warn(mode, search, error);
 }
 
 pmjit_mode *pmjit_optimize(const pmjit_density *density, const pmjit_optimizer *optimizer,
@@ -119,7 +119,7 @@ void pmjit_mode_free(pmjit_mode *mode)
     mem_free(mode->values);
     mem_free(mode->root);
     mem_free(mode->standard_errors);
-    mem_free(mode->warning);
+    text_list_release(&mode->warnings);
     mem_free(mode);
 }
 
@@ -180,10 +180,10 @@ const double *pmjit_mode_standard_errors(const pmjit_mode *mode)
 
 size_t pmjit_mode_warning_count(const pmjit_mode *mode)
 {
-    return mode->warning != NULL;
+    return mode->warnings.count;
 }
 
 const char *pmjit_mode_warning(const pmjit_mode *mode, size_t index)
 {
-    return index == 0 ? mode->warning : NULL;
+    return text_list_at(&mode->warnings, index);
 }

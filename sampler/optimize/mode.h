@@ -17,13 +17,13 @@ struct pmjit_mode {
     /* Both are NULL if there is no Laplace approximation. Its covariance is root · rootᵀ. */
     double *root, *standard_errors;
 
-    char *warning; /* or NULL */
+    TextList warnings;
 };
 
 /* For a search that converged with a Hessian. */
 bool mode_approximate(pmjit_mode *mode, Search *search, pmjit_error **error);
 
-/* Adds the warning, if the search calls for one. The mode must have its values. */
+/* Adds the warnings that the search calls for. The mode must have its values. */
 bool mode_warn(pmjit_mode *mode, Search *search, pmjit_error **error);
 
 #endif

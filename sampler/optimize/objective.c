@@ -25,11 +25,12 @@ static bool allocate(Search *search)
     size_t n = search->dimension;
     Memory *memory = &search->memory;
     Curvature *curvature = &search->curvature;
-    double **vectors[] = {
-        &search->here.u,    &search->here.gradient, &search->trial.u, &search->trial.gradient,
-        &search->best.u,    &search->best.gradient, &search->start,   &search->direction,
-        &search->spare,     &search->other_spare,   &search->blame,   &memory->diagonal,
-        &curvature->scales, &search->landmark,      &search->kept_u,  &search->kept_blame};
+    double **vectors[] = {&search->here.u,         &search->here.gradient, &search->trial.u,
+                          &search->trial.gradient, &search->best.u,        &search->best.gradient,
+                          &search->start,          &search->direction,     &search->spare,
+                          &search->other_spare,    &search->blame,         &memory->diagonal,
+                          &curvature->scales,      &search->landmark,      &search->kept_u,
+                          &search->kept_blame,     &search->held};
     size_t count = sizeof vectors / sizeof *vectors;
     search->block = mem_aligned((count + 2 * MEMORY_PAIRS) * n, sizeof(double));
     if (!search->block)
@@ -87,6 +88,8 @@ void search_evaluate(Search *search, Point *point)
     bool is_finite = isfinite(height);
     for (size_t i = 0; is_finite && i < search->dimension; i++)
         is_finite = isfinite(point->gradient[i]) && isfinite(point->u[i]);
+    for (size_t i = 0; search->is_holding && i < search->dimension; i++)
+        point->gradient[i] = search->held[i] != 0 ? 0 : point->gradient[i];
     point->height = is_finite ? height : -HUGE_VAL;
 }
 

@@ -65,13 +65,19 @@ static bool look_for_runaway(Search *search, Rounds *rounds, pmjit_error **error
     return ok;
 }
 
-/* It starts afresh, since the point may be far from where anything was learnt. */
-static bool climb_and_judge(Search *search, bool may_move, pmjit_error **error)
+/* For a point that may be far from where anything was learnt. */
+static void forget_all(Search *search)
 {
     lbfgs_forget(search);
+    search->outcome = 0;
     search->curvature.is_known = false;
     for (size_t i = 0; i < search->dimension; i++)
         search->memory.diagonal[i] = 1;
+}
+
+static bool climb_and_judge(Search *search, bool may_move, pmjit_error **error)
+{
+    forget_all(search);
     Rounds rounds = {.least_gain = HUGE_VAL};
     while (!search->outcome) {
         double before = search->here.height;
@@ -96,34 +102,90 @@ static bool settle(Search *search, pmjit_error **error)
     return true;
 }
 
+/* ---- Second tries ---- */
+
+static void keep_end(Search *search)
+{
+    memcpy(search->kept_u, search->here.u, search->dimension * sizeof(double));
+    memcpy(search->kept_blame, search->blame, search->dimension * sizeof(double));
+}
+
+static void restore_end(Search *search, pmjit_search_outcome outcome)
+{
+    memcpy(search->here.u, search->kept_u, search->dimension * sizeof(double));
+    memcpy(search->blame, search->kept_blame, search->dimension * sizeof(double));
+    search_evaluate(search, &search->here);
+    search->outcome = outcome;
+}
+
 /* Where a scale multiplies standard normals, both at 0 is a saddle that no one coordinate leads away from. So
  * the coordinates at a limit go back to the start, and the higher of the two ends stays. */
-static bool return_from_boundary(Search *search, bool *has_risen, pmjit_error **error)
+static bool return_from_boundary(Search *search, pmjit_error **error)
 {
-    size_t bytes = search->dimension * sizeof(double);
-    double height = search->here.height;
-    memcpy(search->kept_u, search->here.u, bytes);
-    memcpy(search->kept_blame, search->blame, bytes);
-    for (size_t i = 0; i < search->dimension; i++)
-        if (search->blame[i] == 1)
-            search->here.u[i] = fabs(search->start[i]) < FAR ? search->start[i] : 0;
-    search_evaluate(search, &search->here);
-    if (isfinite(search->here.height) && !settle(search, error))
-        return false;
-    *has_risen = search->here.height > height + SLOW_RISE;
-    if (!*has_risen) {
-        memcpy(search->here.u, search->kept_u, bytes);
-        memcpy(search->blame, search->kept_blame, bytes);
+    for (int tries = 0; tries < MOST_RETURNS && search->outcome == PMJIT_MODE_BOUNDARY; tries++) {
+        double height = search->here.height;
+        keep_end(search);
+        for (size_t i = 0; i < search->dimension; i++)
+            if (search->blame[i] == 1)
+                search->here.u[i] = fabs(search->start[i]) < FAR ? search->start[i] : 0;
         search_evaluate(search, &search->here);
-        search->outcome = PMJIT_MODE_BOUNDARY;
+        if (isfinite(search->here.height) && !settle(search, error))
+            return false;
+        if (!(search->here.height > height + SLOW_RISE)) {
+            restore_end(search, PMJIT_MODE_BOUNDARY);
+            break;
+        }
     }
+    return true;
+}
+
+/* Goes back to the start, but with every coordinate that has run to a limit at the other extreme. Returns
+ * false if there is no new one. */
+static bool start_opposite(Search *search)
+{
+    bool has_new = false;
+    for (size_t i = 0; i < search->dimension; i++) {
+        if (search->blame[i] == 1 && search->held[i] == 0) {
+            search->held[i] = -copysign(2 * FAR, search->here.u[i]);
+            has_new = true;
+        }
+        search->here.u[i] = search->held[i] != 0 ? search->held[i] : search->start[i];
+    }
+    return has_new;
+}
+
+static void climb_while_holding(Search *search)
+{
+    forget_all(search);
+    search->is_holding = true;
+    search_evaluate(search, &search->here);
+    if (isfinite(search->here.height))
+        lbfgs_climb(search, BLIND_STEPS, TARGET_GAIN);
+    search->is_holding = false;
+    search_evaluate(search, &search->here);
+}
+
+/* The scale of a group's effects can shrink to 0 before the effects have found the data, although there is a
+ * mode where they have. So the search starts again, and holds such scales wide at first. */
+static bool return_from_funnel(Search *search, pmjit_error **error)
+{
+    keep_end(search);
+    for (int tries = 0;
+         tries < MOST_RETURNS && search->outcome == PMJIT_MODE_UNBOUNDED && start_opposite(search); tries++) {
+        climb_while_holding(search);
+        if (!search->outcome && isfinite(search->here.height) && !settle(search, error))
+            return false;
+    }
+    search->is_local = search->outcome == PMJIT_MODE_CONVERGED;
+    if (search->is_local)
+        memcpy(search->blame, search->kept_blame, search->dimension * sizeof(double));
+    else
+        restore_end(search, PMJIT_MODE_UNBOUNDED);
     return true;
 }
 
 bool search_run(Search *search, pmjit_error **error)
 {
-    bool ok = settle(search, error), has_risen = true;
-    for (int i = 0; ok && has_risen && i < MOST_RETURNS && search->outcome == PMJIT_MODE_BOUNDARY; i++)
-        ok = return_from_boundary(search, &has_risen, error);
-    return ok;
+    return settle(search, error) && return_from_boundary(search, error) &&
+           (search->outcome != PMJIT_MODE_UNBOUNDED || return_from_funnel(search, error));
 }

@@ -62,13 +62,16 @@ typedef struct {
     Point here, trial, best;
     double *start, *direction, *spare, *other_spare;
     double *landmark;            /* where it was at the last look for a runaway */
-    double *kept_u, *kept_blame; /* of a boundary, while it looks for something higher */
+    double *kept_u, *kept_blame; /* of an end that is no mode, while it looks for a better one */
+    double *held;                /* where to hold a coordinate while the others settle, or 0 */
+    bool is_holding;
+    bool is_local; /* it converged, but the blame is for a way up that has no end */
     Memory memory;
     Curvature curvature;
     double *block; /* holds every vector */
 
     pmjit_search_outcome outcome; /* 0 while it goes on */
-    double *blame;                /* how much each coordinate has to do with an outcome that is not a mode */
+    double *blame; /* each coordinate's part in an outcome that is no mode; exactly 1 for one at its limit */
 } Search;
 
 /* ---- objective.c ---- */

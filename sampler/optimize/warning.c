@@ -1,4 +1,4 @@
-/* Why a search gave no Laplace approximation, in plain words: what was seen, which variables show it, and
+/* The reasons to distrust the end of a search, in plain words: what was seen, which variables show it, and
  * what to try. */
 #include "lib/base/error.h"
 #include "lib/base/memory.h"
@@ -13,6 +13,9 @@ static const double LEAST_SHARE = 0.05;
 static const struct {
     const char *before, *after;
 } wordings[] = {
+    [PMJIT_MODE_CONVERGED] =
+        {"this is only a local mode.\n  The density also rises without end towards a limit of ",
+         ".\n  That is usual for the scale of a group's effects, and this mode is then the useful one."},
     [PMJIT_MODE_NOT_DEFINITE] =
         {"the Hessian is not definite, so there are no standard errors, and the mode may not be unique.\n"
          "  The density has no curvature along ",
@@ -60,6 +63,8 @@ static void add_culprits(Text *text, const pmjit_mode *mode, Search *search, dou
         text_add(text, i == 0 ? "" : i + 1 == count ? " and " : ", ");
         if (cell == SIZE_MAX)
             text_format(text, "unconstrained element %zu", coordinate + 1);
+        else if (search->is_local)
+            text_add(text, mode->variables.names.items[cell]);
         else
             text_format(text, "%s (%.3g)", mode->variables.names.items[cell], mode->values[cell]);
     }
@@ -67,26 +72,34 @@ static void add_culprits(Text *text, const pmjit_mode *mode, Search *search, dou
         text_format(text, " and %zu more", count - MOST_NAMED);
 }
 
-bool mode_warn(pmjit_mode *mode, Search *search, pmjit_error **error)
+static bool warn_of_outcome(pmjit_mode *mode, Search *search)
 {
     double *scratch = mem_alloc(2 * search_value_count(search), sizeof *scratch);
     if (!scratch)
-        return error_out_of_memory(error);
+        return false;
     Text text = {0};
-    text_add(&text, "warning: ");
-    if (mode->outcome == PMJIT_MODE_CONVERGED) {
-        text_format(
-            &text,
-            "there are no standard errors, and nothing shows that the Hessian is definite.\n"
-            "  The dimension, %zu, is above the limit of %zu for forming it. Raise the limit, or sample "
-            "the posterior.",
-            mode->dimension, search->settings->hessian_limit);
-    } else {
-        text_add(&text, wordings[mode->outcome].before);
-        add_culprits(&text, mode, search, scratch);
-        text_add(&text, wordings[mode->outcome].after);
-    }
+    text_format(&text, "warning: %s", wordings[mode->outcome].before);
+    add_culprits(&text, mode, search, scratch);
+    text_add(&text, wordings[mode->outcome].after);
     mem_free(scratch);
-    mode->warning = text_finish(&text);
-    return mode->warning || error_out_of_memory(error);
+    return text_list_take(&mode->warnings, &text);
+}
+
+static bool warn_of_limit(pmjit_mode *mode, const Search *search)
+{
+    Text text = {0};
+    text_format(&text,
+                "warning: there are no standard errors, and nothing shows that the Hessian is definite.\n"
+                "  The dimension, %zu, is above the limit of %zu for forming it. Raise the limit, or sample "
+                "the posterior.",
+                mode->dimension, search->settings->hessian_limit);
+    return text_list_take(&mode->warnings, &text);
+}
+
+bool mode_warn(pmjit_mode *mode, Search *search, pmjit_error **error)
+{
+    bool has_converged = mode->outcome == PMJIT_MODE_CONVERGED;
+    if ((!has_converged || search->is_local) && !warn_of_outcome(mode, search))
+        return error_out_of_memory(error);
+    return !has_converged || mode->root || warn_of_limit(mode, search) || error_out_of_memory(error);
 }

@@ -134,6 +134,20 @@ START_TEST(it_leaves_a_collapsed_scale)
 }
 END_TEST
 
+/* With θ = μ ± d, the mode has d = 100τ² / (900 + τ²) and τ = d, so τ is 90. */
+START_TEST(it_finds_the_mode_beside_a_funnel)
+{
+    pmjit_mode *mode =
+        mode_of("μ ~ Flat(); τ::PositiveFloat; θ ~ filldist(Normal(μ, τ), 2); y ~ Normal(θ, 30)",
+                "{\"y\": [800, 1000]}", PMJIT_SCALE_NO_JACOBIAN, (const double[]){900, -4, 900, 900});
+    assert_converged(mode);
+    assert_near(pmjit_mode_values(mode)[1], 90, 1e-6);
+    ck_assert_uint_eq(pmjit_mode_warning_count(mode), 1);
+    ASSERT_CONTAINS(pmjit_mode_warning(mode, 0), "without end towards a limit of τ.");
+    pmjit_mode_free(mode);
+}
+END_TEST
+
 START_TEST(a_jump_has_no_standard_error)
 {
     pmjit_mode *mode = mode_of("x ~ Normal(); is_positive := x > 0; is_large := x > 1", NULL,
@@ -366,6 +380,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, a_simplex);
     tcase_add_test(tests, it_leaves_a_saddle);
     tcase_add_loop_test(tests, it_leaves_a_collapsed_scale, 0, 2);
+    tcase_add_test(tests, it_finds_the_mode_beside_a_funnel);
     tcase_add_test(tests, a_jump_has_no_standard_error);
     tcase_add_test(tests, a_curved_valley);
     tcase_add_loop_test(tests, steps_that_are_ruled_out_are_shortened, 0, 4);
