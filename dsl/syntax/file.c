@@ -217,7 +217,8 @@ static const Ast *gather_bare_model(Parser *p, OuterStatements outer)
 static const AstFile *parse_file(Arena *arena, Symbols *symbols, const Source *source, bool is_prelude,
                                  bool skips_generators)
 {
-    lexer_check_encoding(arena->trap, source);
+    if (!is_prelude)
+        lexer_check_encoding(arena->trap, source);
     AstFile *file = ARENA_NEW(arena, AstFile, 1);
     Parser *p = &(Parser){.arena = arena,
                           .symbols = symbols,

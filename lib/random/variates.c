@@ -46,19 +46,20 @@ static double next_uniform(Stream *stream)
     return (double)(int64_t)(next_word(stream) >> 11 | 1) * 0x1p-53;
 }
 
-/* Marsaglia's polar method. */
+/* The ratio of uniforms, with Leva's (1992) two ellipses, between which alone it needs a logarithm. */
 static double next_normal(Stream *stream)
 {
     for (;;) {
-        double x = 2 * next_uniform(stream) - 1, y = 2 * next_uniform(stream) - 1, square = x * x + y * y;
-        if (square < 1)
-            return x * sqrt(-2 * log(square) / square);
+        double u = next_uniform(stream), v = 1.7156 * (next_uniform(stream) - 0.5);
+        double x = u - 0.449871, y = fabs(v) + 0.386595, form = x * x + y * (0.196 * y - 0.25472 * x);
+        if (form < 0.27597 || (form <= 0.27846 && v * v <= -4 * log(u) * u * u))
+            return v / u;
     }
 }
 
 double variate_key(uint64_t seed, uint64_t index)
 {
-    return (double)(int64_t)(hashed(hashed(hashed(seed)) ^ index) >> 11);
+    return (double)(int64_t)(hashed(hashed(seed) ^ index) >> 11);
 }
 
 double variate_split(double key, double part)

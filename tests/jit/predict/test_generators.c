@@ -3,6 +3,7 @@
 
 #include "tests/jit/predict/predicting.h"
 
+/* Build with a larger -DDRAWS for a sharper test. */
 #ifndef DRAWS
 #define DRAWS 5000
 #endif
