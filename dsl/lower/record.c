@@ -331,6 +331,17 @@ void record_resize(Recorder *recorder, double address, int64_t cells)
     recorder->blocks.items[block_of(address)].size = cells;
 }
 
+void record_find_reads(const Recorder *recorder, double address, bool *is_read)
+{
+    FOR_EACH (template, recorder->templates)
+        for (int slot = 0; template->form.yield != YIELDS_OUTPUT && slot < template->slot_count - 1; slot++)
+            for (int64_t row = 0; template->slots[slot].is_address && row < template->rows; row++) {
+                double read = slot_at(&template->slots[slot], row);
+                if (block_of(read) == block_of(address))
+                    memset(is_read + offset_of(read), true, (size_t)template_cells(template, slot, row));
+            }
+}
+
 double record_seed(Recorder *recorder)
 {
     if (recorder->seed == 0)

@@ -58,6 +58,9 @@ void record_keep_terms(Recorder *recorder);
 double record_reserve(Recorder *recorder);
 void record_resize(Recorder *recorder, double address, int64_t cells);
 
+/* Marks the cells of a reserved block that the work so far reads, other than to copy them to the output. */
+void record_find_reads(const Recorder *recorder, double address, bool *is_read);
+
 /* As record_term, but it stores `value` at, or adds it to, an `address` in a reserved block. */
 void record_write(Recorder *recorder, const Domain *domain, Ref keep, WriteKind kind, Ref address, Ref value,
                   bool undoable);

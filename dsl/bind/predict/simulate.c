@@ -149,6 +149,22 @@ static Value flat_draws(Binder *b, const Tally *tally, Ref is_unclaimed)
     return array(shape, ir_add(b->graph, lower, ir_mul(b->graph, width, share)));
 }
 
+/* Such as the start of a series, without which all the rest would be NaN. */
+static void check_needed_cells(Binder *b, const Tally *tally, const Claim *const *claims)
+{
+    const DataArray *data = b->mentioned.items[tally->order]->data;
+    if (!data || !data->missing || data->count != (size_t)shape_size(tally->known.shape))
+        return;
+    bool *is_read = ARENA_NEW(&b->arena, bool, data->count);
+    record_find_reads(b->recorder, tally->cells, is_read);
+    for (size_t cell = 0; cell < data->count; cell++)
+        if (is_read[cell] && data->missing[cell] && !claims[cell])
+            fail(b,
+                 "the simulation needs %s, but no `~` draws it, and the data do not give it\n"
+                 "help: give it a value, and leave only the cells to predict missing",
+                 cell_text(&b->arena, tally->name, tally->known.shape, (int64_t)cell));
+}
+
 typedef enum { UNCLAIMED, CONDITIONAL, CLAIMED } Standing;
 
 /* Returns whether any cell is drawn. */
@@ -157,6 +173,7 @@ static bool fill_rest(Binder *b, const Tally *tally)
     Graph *graph = b->graph;
     Shape shape = tally->known.shape;
     const Claim **claims = tally_finish(b, tally, "so it cannot be simulated");
+    check_needed_cells(b, tally, claims);
     double *standings = ARENA_NEW(&b->arena, double, shape_size(shape));
     for (int64_t cell = 0; cell < shape_size(shape); cell++)
         standings[cell] = !claims[cell] ? UNCLAIMED : claims[cell]->is_conditional ? CONDITIONAL : CLAIMED;

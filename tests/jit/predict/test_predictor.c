@@ -214,6 +214,8 @@ static const struct {
     {true, "a ~ Normal()\nμ::RealVector{2}; μ[1] ~ Normal()", NULL, NULL,
      "model:2:1: error: μ[2] has a flat prior"},
     {false, "μ ~ Normal(); y[y .> 0] ~ Normal(μ, 1)", SERIES, NULL, "note: a prediction draws the outcomes"},
+    {false, "b ~ Normal(); y[2:end] ~ Normal(b * x[2:end] + y[1:end - 1], 1)", ROWS, "x\n1\n2\n",
+     "the simulation needs y[1]"},
     {true, "μ ~ Flat()", NULL, NULL, "μ has a flat prior"},
     {true, "μ::RealFloat\ntarget += -μ^2", NULL, NULL,
      "model:2:8: error: this adds to `target`, so the prior cannot"},
@@ -271,7 +273,7 @@ START_TEST(a_failed_allocation_is_an_error)
 {
     pmjit_model *model =
         model_from(TOWNS "y[2:end] ~ Normal(a[town[2:end]] + b * y[1:end - 1] .- mean(x), 1)", ROWS);
-    pmjit_data *new_data = data_from("town,x\nBergen,10\nAlta,1\nOslo,2\n");
+    pmjit_data *new_data = data_from("town,x,y\nBergen,10,1\nAlta,1,\nOslo,2,\n");
     pmjit_predictor *predictor = NULL;
     for (long count = 0; !predictor; count += 1 + count / 4) {
         pmjit_error *error = NULL;
