@@ -7,6 +7,7 @@
 
 #include "tools/cli/progress.h"
 #include "tools/cli/starts.h"
+#include "tools/cli/store.h"
 #include "tools/cli/summary.h"
 
 enum { MOST_THREADS = 4096 };
@@ -19,9 +20,15 @@ bool fit_is_folder(const char *operand)
     return stat(operand, &status) == 0 && S_ISDIR(status.st_mode);
 }
 
+bool fit_is_saved(const Arguments *arguments, const char *operand)
+{
+    return store_fit(arguments->store, operand) ||
+           (!store_text(arguments->store, operand) && fit_is_folder(operand));
+}
+
 static bool check_operand(const Arguments *arguments, const char *operand)
 {
-    const char *extension = fit_is_folder(operand) ? NULL : strrchr(operand, '.');
+    const char *extension = fit_is_saved(arguments, operand) ? NULL : strrchr(operand, '.');
     if (extension && (strcmp(extension, ".csv") == 0 || strcmp(extension, ".json") == 0))
         return arguments_refuse(
             arguments,
@@ -50,7 +57,7 @@ Status fit_source_read(FitSource *source, const Arguments *arguments, bool takes
     for (size_t i = 0; i < arguments->operand_count; i++) {
         if (!check_operand(arguments, arguments->operands[i]))
             return STATUS_USAGE;
-        models += !fit_is_folder(arguments->operands[i]);
+        models += !fit_is_saved(arguments, arguments->operands[i]);
     }
     bool ok = check_options(arguments, models, takes_new_data) &&
               arguments_count(arguments, "seed", 0, UINT64_MAX, &source->seed) &&
@@ -85,6 +92,21 @@ static Status load_saved(Fit *fit, const Arguments *arguments)
     return STATUS_FAULT;
 }
 
+static Status record_model(Fit *fit)
+{
+    pmjit_error *error = NULL;
+    fit->record = pmjit_record_new(fit->model, &error);
+    return fit->record ? STATUS_OK : report_error(error);
+}
+
+static Status borrow(Fit *fit, const StoredFit *stored)
+{
+    fit->is_borrowed = true;
+    fit->model = stored->model;
+    fit->draws = stored->draws;
+    return fit->model ? record_model(fit) : report_fault("`%s` has draws, but no model", fit->name);
+}
+
 static Status load_model_file(Fit *fit, const Arguments *arguments)
 {
     Arguments with_model = *arguments;
@@ -96,16 +118,16 @@ static Status load_model_file(Fit *fit, const Arguments *arguments)
         compiled.model = NULL;
     }
     compiled_free(&compiled);
-    pmjit_error *error = NULL;
-    if (status == STATUS_OK && !(fit->record = pmjit_record_new(fit->model, &error)))
-        status = report_error(error);
-    return status;
+    return status == STATUS_OK ? record_model(fit) : status;
 }
 
 Status fit_load_model(Fit *fit, const FitSource *source, const char *operand)
 {
     *fit = (Fit){.name = format_text("%s", operand)};
-    return (fit_is_folder(operand) ? load_saved : load_model_file)(fit, source->arguments);
+    const StoredFit *stored = store_fit(source->arguments->store, operand);
+    if (stored)
+        return borrow(fit, stored);
+    return (fit_is_saved(source->arguments, operand) ? load_saved : load_model_file)(fit, source->arguments);
 }
 
 /* ---- The draws ---- */
@@ -173,7 +195,9 @@ static Status sample(Fit *fit, const FitSource *source)
 
 Status fit_load_draws(Fit *fit, const FitSource *source)
 {
-    if (fit_is_folder(fit->name))
+    if (fit->draws)
+        return STATUS_OK;
+    if (fit_is_saved(source->arguments, fit->name))
         return read_draws(fit, (const char *[]){fit->name}, 1);
     if (arguments_has(source->arguments, "draws-from"))
         return read_named_draws(fit, source->arguments);
@@ -188,8 +212,10 @@ Status fit_load(Fit *fit, const FitSource *source, const char *operand)
 
 void fit_free(Fit *fit)
 {
-    pmjit_draws_free(fit->draws);
-    pmjit_model_free(fit->model);
+    if (!fit->is_borrowed) {
+        pmjit_draws_free(fit->draws);
+        pmjit_model_free(fit->model);
+    }
     pmjit_record_free(fit->record);
     free(fit->name);
 }

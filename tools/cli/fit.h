@@ -10,7 +10,8 @@ typedef struct {
     char *name;           /* what the user calls it */
     pmjit_record *record; /* the model's text and data */
     pmjit_model *model;
-    pmjit_draws *draws; /* NULL until fit_load_draws */
+    pmjit_draws *draws; /* may be NULL until fit_load_draws */
+    bool is_borrowed;   /* the model and the draws are the store's */
 } Fit;
 
 /* Rows for the table of a command that loads fits, to be followed by a comma. */
@@ -32,6 +33,9 @@ typedef struct {
 Status fit_source_read(FitSource *source, const Arguments *arguments, bool takes_new_data);
 
 bool fit_is_folder(const char *operand);
+
+/* Whether it has its own data and draws, in the store or in a folder, and so is no model file. */
+bool fit_is_saved(const Arguments *arguments, const char *operand);
 
 /* The two halves of loading, and both together. Call fit_free whatever the status. */
 Status fit_load_model(Fit *fit, const FitSource *source, const char *operand);

@@ -1,10 +1,9 @@
 /* `pmjit loo`: how well fits predict observations that they have not seen. */
-#include "tools/cli/loo.h"
-
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "tools/cli/fit.h"
 #include "tools/cli/table.h"
 #include "tools/cli/writer.h"
 
@@ -254,12 +253,12 @@ static bool check_out(const Arguments *arguments, size_t count)
                             count);
 }
 
-Status loo_fits(const Fit *fits, size_t count, const FitSource *source)
+static Status cross_validate(const Fit *fits, size_t count, const FitSource *source)
 {
     const Arguments *arguments = source->arguments;
     Results results = {arguments, count, allocate(count, sizeof(char *)),
                        allocate(count, sizeof(pmjit_loo *)), NULL};
-    Status status = check_out(arguments, count) ? STATUS_OK : STATUS_USAGE;
+    Status status = STATUS_OK;
     for (size_t i = 0; status == STATUS_OK && i < count; i++) {
         results.names[i] = fits[i].name;
         status = estimate(&results.estimates[i], &fits[i], source, count > 1);
@@ -301,13 +300,13 @@ static Status run(const Arguments *arguments)
     Fit *fits = allocate(count, sizeof *fits);
     for (size_t i = 0; status == STATUS_OK && i < count; i++) {
         status = fit_load_model(&fits[i], &source, arguments->operands[i]);
-        if (status == STATUS_OK && !fit_is_folder(fits[i].name))
+        if (status == STATUS_OK && !fit_is_saved(arguments, fits[i].name))
             status = check_splits(&fits[i]);
     }
     for (size_t i = 0; status == STATUS_OK && i < count; i++)
         status = fit_load_draws(&fits[i], &source);
     if (status == STATUS_OK)
-        status = loo_fits(fits, count, &source);
+        status = cross_validate(fits, count, &source);
     for (size_t i = 0; i < count; i++)
         fit_free(&fits[i]);
     free(fits);

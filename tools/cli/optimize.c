@@ -1,6 +1,4 @@
 /* `pmjit optimize`: the mode, and the Laplace approximation there. */
-#include "tools/cli/optimize.h"
-
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
@@ -8,6 +6,7 @@
 #include "tools/cli/cells.h"
 #include "tools/cli/fit.h"
 #include "tools/cli/starts.h"
+#include "tools/cli/store.h"
 #include "tools/cli/writer.h"
 
 enum { USUAL_DRAWS = 1000, MOST_COUNT = 1000000000 };
@@ -20,6 +19,7 @@ typedef struct {
 
 typedef struct {
     pmjit_mode *mode;
+    pmjit_draws *draws;
     pmjit_summary *summary; /* of the draws, if there are any */
     double seconds;         /* of the search alone */
 } Result;
@@ -86,16 +86,14 @@ static bool draw(Result *result, const Settings *settings, const pmjit_density *
     const char *folder = arguments_text(settings->arguments, "out");
     pmjit_sampler *sampler = pmjit_laplace_sampler(result->mode, error);
     pmjit_run *run = sampler ? pmjit_run_new(error) : NULL;
-    pmjit_draws *draws = NULL;
     if (run && pmjit_run_set_chains(run, 1, error) && pmjit_run_set_draws(run, settings->draws, error) &&
         pmjit_run_add_start(run, pmjit_mode_position(result->mode), pmjit_density_dimension(density),
                             error) &&
         (!folder || pmjit_run_set_output(run, folder, error))) {
         pmjit_run_set_seed(run, settings->seed);
-        draws = pmjit_sample(sampler, density, run, error);
+        result->draws = pmjit_sample(sampler, density, run, error);
     }
-    result->summary = draws ? pmjit_summarise(draws, 0, error) : NULL;
-    pmjit_draws_free(draws);
+    result->summary = result->draws ? pmjit_summarise(result->draws, 0, error) : NULL;
     pmjit_run_free(run);
     pmjit_sampler_free(sampler);
     return result->summary != NULL;
@@ -219,7 +217,7 @@ static Status draw_and_report(Result *result, const Settings *settings, const Co
     return ok ? STATUS_OK : report_error(error);
 }
 
-static Status optimize(const Settings *settings, const Compiled *compiled)
+static Status optimize(const Settings *settings, Compiled *compiled)
 {
     pmjit_error *error = NULL;
     pmjit_scale scale = settings->has_jacobian ? PMJIT_SCALE_UNCONSTRAINED : PMJIT_SCALE_NO_JACOBIAN;
@@ -238,13 +236,10 @@ static Status optimize(const Settings *settings, const Compiled *compiled)
     pmjit_mode_free(result.mode);
     pmjit_record_free(record);
     pmjit_density_free(density);
+    if (result.draws)
+        store_keep_fit(settings->arguments->store, &compiled->model, &result.draws);
+    pmjit_draws_free(result.draws);
     return status;
-}
-
-Status optimize_compiled(const Compiled *compiled, const Arguments *arguments)
-{
-    Settings settings;
-    return read_settings(&settings, arguments) ? optimize(&settings, compiled) : STATUS_USAGE;
 }
 
 static Status run(const Arguments *arguments)

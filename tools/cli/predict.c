@@ -1,12 +1,11 @@
 /* `pmjit predict`: simulated outcomes, from the posterior or the prior. */
-#include "tools/cli/predict.h"
-
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "tools/cli/cells.h"
+#include "tools/cli/fit.h"
 #include "tools/cli/inputs.h"
 #include "tools/cli/suggest.h"
 #include "tools/cli/summary.h"
@@ -214,7 +213,7 @@ static Status check_new_names(const pmjit_data *new_data, const pmjit_data *fitt
                 : report_fault("the new data has none of the names that the model was fitted with");
 }
 
-Status predict_fit(Fit *fit, const pmjit_data *new_data, const FitSource *source)
+static Status predict(Fit *fit, const pmjit_data *new_data, const FitSource *source)
 {
     Prediction prediction = {.fit = fit,
                              .source = source,
@@ -231,7 +230,7 @@ Status predict_fit(Fit *fit, const pmjit_data *new_data, const FitSource *source
     if (!prediction.predictor)
         return report_error(error);
     print_binding_warnings(pmjit_predictor_layout(prediction.predictor));
-    Status status = prediction.is_prior || fit->draws ? STATUS_OK : fit_load_draws(fit, source);
+    Status status = prediction.is_prior ? STATUS_OK : fit_load_draws(fit, source);
     if (status == STATUS_OK)
         status = simulate(&prediction, count);
     pmjit_summary_free(prediction.summary);
@@ -246,7 +245,7 @@ Status predict_fit(Fit *fit, const pmjit_data *new_data, const FitSource *source
 static Status read_new_data(pmjit_data **data, const Arguments *arguments)
 {
     static const Option as_data = {.name = "data"};
-    bool is_saved = fit_is_folder(arguments->operands[0]), has_any = false;
+    bool is_saved = fit_is_saved(arguments, arguments->operands[0]), has_any = false;
     Arguments chosen = {.command = arguments->command,
                         .given = allocate(arguments->given_count, sizeof(GivenOption))};
     for (const GivenOption *given = arguments->given; given < arguments->given + arguments->given_count;
@@ -284,7 +283,7 @@ static Status run(const Arguments *arguments)
     if (status == STATUS_OK)
         status = read_new_data(&new_data, arguments);
     if (status == STATUS_OK)
-        status = predict_fit(&fit, new_data, &source);
+        status = predict(&fit, new_data, &source);
     pmjit_data_free(new_data);
     fit_free(&fit);
     return status;
