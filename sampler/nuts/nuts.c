@@ -1,13 +1,14 @@
-/* The No-U-Turn sampler's settings, and its parts put together as a pmjit_sampler. This folder reaches
- * chains and densities only through the public interface, as a host's own sampler would. */
+/* The parts of the No-U-Turn sampler put together as a pmjit_sampler. This folder reaches chains and
+ * densities only through the public interface, as a host's own sampler would. */
 #include <math.h>
 #include <string.h>
 
 #include "lib/base/error.h"
 #include "lib/base/memory.h"
-#include "sampler/nuts/warmup.h"
+#include "sampler/nuts/settings.h"
+#include "sampler/nuts/warmup/warmup.h"
 
-enum { WINDOWED_WARMUP = 900, FISHER_WARMUP = 400, MAX_WARMUP = 1000000000 };
+static const double FISHER_JITTER = 0.1;
 
 /*    id          name */
 #define STATISTICS(X)              \
@@ -23,159 +24,140 @@ enum { WINDOWED_WARMUP = 900, FISHER_WARMUP = 400, MAX_WARMUP = 1000000000 };
 #define AS_NAME(id, name) name,
 enum { STATISTIC_LOG_DENSITY, STATISTICS(AS_ENUM) };
 
-struct pmjit_nuts {
-    bool has_warmup;
-    size_t warmup;
-    pmjit_adaptation adaptation; /* 0 if it was not chosen */
-    pmjit_metric metric;
-    double target_acceptance;
-    int max_depth;
-    double step_size; /* 0 to search for one */
-};
-
-static const pmjit_nuts defaults = {
-    .metric = PMJIT_METRIC_DIAGONAL, .target_acceptance = 0.8, .max_depth = 10};
-
 /* What a sampler's chains share. */
 typedef struct {
+    pmjit_nuts *nuts;
     Stages stages;
-    size_t warmup; /* their draws */
-    int max_depth;
-    double first_step_size;
-    double jitter; /* each draw's step size is up to this share above or below the tuned one */
+    double jitter;
 } Plan;
 
 typedef struct {
-    double jitter;
+    const Plan *plan;
     Warmup warmup;
     Integrator integrator;
-} State;
+} Chain;
 
-/* ---- Settings ---- */
+/* ---- Between stages ---- */
 
-pmjit_nuts *pmjit_nuts_new(pmjit_error **error)
+static bool hand_over(const Chain *self, const pmjit_nuts_state *state, pmjit_error **error)
 {
-    pmjit_nuts *nuts = mem_alloc(1, sizeof *nuts);
-    if (nuts)
-        *nuts = defaults;
-    else
-        error_out_of_memory(error);
-    return nuts;
+    const pmjit_nuts *nuts = self->plan->nuts;
+    const Warmup *warmup = &self->warmup;
+    StatePlace place = {.chain = pmjit_chain_number(self->integrator.chain),
+                        .stage = warmup->stage,
+                        .draws = warmup->draws,
+                        .name = warmup->stage ? stage_name(warmup->stages->items[warmup->stage - 1].kind)
+                                              : "start"};
+    if (nuts->folder && nuts->writes_every_stage && !state_write(state, nuts->folder, place, false, error))
+        return false;
+    if (nuts->folder && warmup_is_over(warmup) && !state_write(state, nuts->folder, place, true, error))
+        return false;
+    return !nuts->observe ||
+           nuts->observe(nuts->observer, place.chain, place.stage, place.name, place.draws, state, error);
 }
 
-void pmjit_nuts_free(pmjit_nuts *nuts)
+static bool report_state(const Chain *self, pmjit_error **error)
 {
-    mem_free(nuts);
+    const pmjit_nuts *nuts = self->plan->nuts;
+    const Warmup *warmup = &self->warmup;
+    if (!nuts->observe && !(nuts->folder && (nuts->writes_every_stage || warmup_is_over(warmup))))
+        return true;
+    pmjit_nuts_state *state = state_capture(integrator_point(&self->integrator)->position, warmup->step_size,
+                                            &warmup->metric, error);
+    bool ok = state && hand_over(self, state, error);
+    pmjit_nuts_state_free(state);
+    return ok;
 }
 
-bool pmjit_nuts_set_warmup(pmjit_nuts *nuts, size_t draws, pmjit_error **error)
+static bool end_due_stages(Chain *self, pmjit_error **error)
 {
-    if (draws > MAX_WARMUP)
-        return error_set(error, PMJIT_ERROR_ARGUMENT, "warm-up can have at most %d draws, not %zu",
-                         MAX_WARMUP, draws);
-    nuts->has_warmup = true;
-    nuts->warmup = draws;
-    return true;
-}
-
-bool pmjit_nuts_set_metric(pmjit_nuts *nuts, pmjit_metric metric, pmjit_error **error)
-{
-    if (metric != PMJIT_METRIC_DIAGONAL && metric != PMJIT_METRIC_DENSE)
-        return error_set(error, PMJIT_ERROR_ARGUMENT, "%d is not a kind of metric", (int)metric);
-    nuts->metric = metric;
-    return true;
-}
-
-bool pmjit_nuts_set_adaptation(pmjit_nuts *nuts, pmjit_adaptation adaptation, pmjit_error **error)
-{
-    if (adaptation != PMJIT_ADAPTATION_WINDOWED && adaptation != PMJIT_ADAPTATION_FISHER)
-        return error_set(error, PMJIT_ERROR_ARGUMENT, "%d is not a kind of adaptation", (int)adaptation);
-    nuts->adaptation = adaptation;
-    return true;
-}
-
-bool pmjit_nuts_set_target_acceptance(pmjit_nuts *nuts, double acceptance, pmjit_error **error)
-{
-    if (!(acceptance > 0 && acceptance < 1))
-        return error_set(error, PMJIT_ERROR_ARGUMENT,
-                         "the target acceptance must lie between 0 and 1, not %s",
-                         number_text(acceptance).text);
-    nuts->target_acceptance = acceptance;
-    return true;
-}
-
-bool pmjit_nuts_set_max_depth(pmjit_nuts *nuts, size_t depth, pmjit_error **error)
-{
-    if (depth < 1 || depth > TREE_DEPTH_LIMIT)
-        return error_set(error, PMJIT_ERROR_ARGUMENT, "the maximum depth must be from 1 to %d, not %zu",
-                         TREE_DEPTH_LIMIT, depth);
-    nuts->max_depth = (int)depth;
-    return true;
-}
-
-bool pmjit_nuts_set_step_size(pmjit_nuts *nuts, double step_size, pmjit_error **error)
-{
-    if (!(step_size > 0 && isfinite(step_size)))
-        return error_set(error, PMJIT_ERROR_ARGUMENT, "the step size must be positive and finite, not %s",
-                         number_text(step_size).text);
-    nuts->step_size = step_size;
-    return true;
-}
-
-/* ---- A chain's state ---- */
-
-static void release_state(void *object)
-{
-    State *state = object;
-    integrator_release(&state->integrator);
-    warmup_release(&state->warmup);
-    mem_free(state);
-}
-
-static void *start(const void *settings, pmjit_chain *chain, const double *position, pmjit_error **error)
-{
-    const Plan *plan = settings;
-    State *state = mem_aligned(1, sizeof *state);
-    if (state &&
-        warmup_init(&state->warmup, &plan->stages, pmjit_chain_dimension(chain), plan->first_step_size) &&
-        integrator_init(&state->integrator, chain, &state->warmup.metric, plan->max_depth, position)) {
-        state->jitter = plan->jitter;
-        return state;
+    while (warmup_stage_is_due(&self->warmup)) {
+        if (!warmup_end_stage(&self->warmup, &self->integrator, error) || !report_state(self, error))
+            return false;
     }
-    if (state)
-        release_state(state);
-    error_out_of_memory(error);
+    return true;
+}
+
+/* ---- Starting a chain ---- */
+
+static void release_chain(void *object)
+{
+    Chain *self = object;
+    integrator_release(&self->integrator);
+    warmup_release(&self->warmup);
+    mem_free(self);
+}
+
+static bool equip(Chain *self, pmjit_chain *chain, const double *position, pmjit_error **error)
+{
+    const pmjit_nuts *nuts = self->plan->nuts;
+    size_t n = pmjit_chain_dimension(chain), number = pmjit_chain_number(chain), count = nuts->start_count;
+    const pmjit_nuts_state none = {.dimension = n};
+    const pmjit_nuts_state *start = count ? nuts->starts[(number + count - 1) % count] : &none;
+    if (start->dimension != n)
+        return error_set(error, PMJIT_ERROR_ARGUMENT,
+                         "the state that chain %zu starts from has dimension %zu, but the density has %zu",
+                         number, start->dimension, n);
+    double step_size = nuts->step_size > 0 ? nuts->step_size : start->step_size > 0 ? start->step_size : 1;
+    if (!warmup_init(&self->warmup, &self->plan->stages, n, pmjit_chain_cost(chain), step_size,
+                     start->metric) ||
+        !integrator_init(&self->integrator, chain, &self->warmup.metric, nuts->max_depth,
+                         start->position ? start->position : position))
+        return error_out_of_memory(error);
+    if (start->position && !point_is_finite(integrator_point(&self->integrator), n))
+        return error_set(error, PMJIT_ERROR_RUN,
+                         "chain %zu cannot start at the position of its state, where the log density or its "
+                         "gradient is not finite; give initial values in its place",
+                         number);
+    return true;
+}
+
+static void *start(const void *plan, pmjit_chain *chain, const double *position, pmjit_error **error)
+{
+    Chain *self = mem_aligned(1, sizeof *self);
+    if (!self) {
+        error_out_of_memory(error);
+        return NULL;
+    }
+    self->plan = plan;
+    if (equip(self, chain, position, error) && report_state(self, error) && end_due_stages(self, error))
+        return self;
+    release_chain(self);
     return NULL;
 }
 
+/* ---- Its draws ---- */
+
 static bool step(void *object, pmjit_chain *chain, double *position, double *statistics, pmjit_error **error)
 {
-    State *state = object;
-    if (!warmup_prepare(&state->warmup, &state->integrator, error))
-        return false;
-    integrator_draw_momentum(&state->integrator);
-    double step_size = state->warmup.step_size;
-    if (state->jitter > 0)
-        step_size *= 1 + state->jitter * (2 * pmjit_random_uniform(pmjit_chain_random(chain)) - 1);
-    TreeResult tree = integrator_move(&state->integrator, step_size);
-    const Point *draw = integrator_point(&state->integrator);
+    Chain *self = object;
+    Integrator *integrator = &self->integrator;
+    bool is_warming_up = !warmup_is_over(&self->warmup);
+    Move move = {self->warmup.step_size, self->plan->nuts->max_depth, INFINITY};
+    if (is_warming_up)
+        warmup_prepare(&self->warmup, integrator_point(integrator), &move);
+    if (self->plan->jitter > 0)
+        move.step_size *= 1 + self->plan->jitter * (2 * pmjit_random_uniform(pmjit_chain_random(chain)) - 1);
+    integrator_draw_momentum(integrator);
+    TreeResult tree = integrator_move(integrator, move);
 
-    memcpy(position, draw->position, pmjit_chain_dimension(chain) * sizeof *position);
+    const Point *draw = integrator_point(integrator);
+    memcpy(position, draw->position, integrator->dimension * sizeof *position);
     statistics[STATISTIC_LOG_DENSITY] = draw->log_density;
     statistics[STATISTIC_ACCEPTANCE] = tree.acceptance;
-    statistics[STATISTIC_STEP_SIZE] = step_size;
+    statistics[STATISTIC_STEP_SIZE] = move.step_size;
     statistics[STATISTIC_DEPTH] = tree.depth;
     statistics[STATISTIC_STEPS] = tree.steps;
     statistics[STATISTIC_DIVERGENT] = tree.ending == PMJIT_ENDING_DIVERGED;
     statistics[STATISTIC_ENERGY] = draw->energy;
     statistics[STATISTIC_ENDING] = tree.ending;
-    warmup_learn(&state->warmup, draw, &tree);
-    return true;
+    return !is_warming_up ||
+           (warmup_learn(&self->warmup, integrator, &tree, error) && end_due_stages(self, error));
 }
 
 static size_t tuning(const void *object, double *step_size, const double **inverse_metric)
 {
-    const Warmup *warmup = &((const State *)object)->warmup;
+    const Warmup *warmup = &((const Chain *)object)->warmup;
     *step_size = warmup->step_size;
     *inverse_metric = warmup->metric.inverse_mass;
     return metric_size(warmup->metric.kind, warmup->metric.dimension);
@@ -183,61 +165,76 @@ static size_t tuning(const void *object, double *step_size, const double **inver
 
 /* ---- The sampler ---- */
 
-static void plan_windowed(Plan *plan, const pmjit_nuts *nuts)
+static void release_plan(void *object)
 {
-    plan->warmup = nuts->has_warmup ? nuts->warmup : WINDOWED_WARMUP;
-    if (nuts->step_size > 0)
-        plan->first_step_size = nuts->step_size;
-    else
-        stages_add_search(&plan->stages, plan->warmup);
-    stages_add_windowed(&plan->stages, plan->warmup, nuts->metric, nuts->target_acceptance);
-}
-
-static void plan_fisher(Plan *plan, const pmjit_nuts *nuts)
-{
-    plan->warmup = nuts->has_warmup ? nuts->warmup : FISHER_WARMUP;
-    plan->jitter = 0.1;
-    stages_add_fisher(&plan->stages, plan->warmup, nuts->target_acceptance);
-}
-
-static bool add_plan(pmjit_sampler *sampler, const pmjit_nuts *nuts, pmjit_error **error)
-{
-    bool suits_fisher = nuts->metric == PMJIT_METRIC_DIAGONAL && nuts->step_size == 0;
-    if (nuts->adaptation == PMJIT_ADAPTATION_FISHER && !suits_fisher)
-        return error_set(error, PMJIT_ERROR_ARGUMENT, "%s needs the windowed adaptation, not fisher",
-                         nuts->step_size > 0 ? "a given step size" : "the dense metric");
-    Plan *plan = mem_alloc(1, sizeof *plan);
+    Plan *plan = object;
     if (!plan)
-        return error_out_of_memory(error);
-    plan->max_depth = nuts->max_depth;
-    plan->first_step_size = 1;
-    if (nuts->adaptation == PMJIT_ADAPTATION_FISHER)
-        plan_fisher(plan, nuts);
-    else
-        plan_windowed(plan, nuts);
-    pmjit_sampler_set_settings(sampler, plan, mem_free);
-    pmjit_sampler_set_warmup(sampler, plan->warmup);
-    return true;
+        return;
+    pmjit_nuts_free(plan->nuts);
+    mem_free(plan->stages.items);
+    mem_free(plan);
 }
 
-static bool describe(pmjit_sampler *sampler, const pmjit_nuts *nuts, pmjit_error **error)
+static StageDefaults defaults_of(const pmjit_nuts *nuts)
+{
+    bool all_have_step_sizes = nuts->start_count > 0, any_has_metric = false;
+    for (size_t i = 0; i < nuts->start_count; i++) {
+        all_have_step_sizes &= nuts->starts[i]->step_size > 0;
+        any_has_metric |= nuts->starts[i]->metric.kind != PMJIT_METRIC_AUTOMATIC;
+    }
+    return (StageDefaults){.has_draws = nuts->has_warmup,
+                           .draws = nuts->warmup,
+                           .metric = nuts->metric,
+                           .target = nuts->target_acceptance,
+                           .has_step_size = nuts->step_size > 0 || all_have_step_sizes,
+                           .has_metric = any_has_metric};
+}
+
+static double jitter_of(const Plan *plan)
+{
+    if (plan->nuts->has_jitter)
+        return plan->nuts->jitter;
+    for (size_t i = 0; i < plan->stages.count; i++) {
+        if (plan->stages.items[i].kind == STAGE_FISHER)
+            return FISHER_JITTER;
+    }
+    return 0;
+}
+
+static bool describe(pmjit_sampler *sampler, const Plan *plan, pmjit_error **error)
 {
     static const char *const names[] = {STATISTICS(AS_NAME)};
     for (size_t i = 0; i < sizeof names / sizeof *names; i++) {
         if (!pmjit_sampler_add_statistic(sampler, names[i], error))
             return false;
     }
+    pmjit_sampler_set_warmup(sampler, plan->stages.draws);
     pmjit_sampler_set_tuning(sampler, tuning);
-    return pmjit_sampler_add_comment(sampler, "delta", nuts->target_acceptance, error) &&
-           pmjit_sampler_add_comment(sampler, "max_depth", nuts->max_depth, error);
+    pmjit_sampler_set_interruptible(sampler, true);
+    return pmjit_sampler_add_comment(sampler, "stepsize_jitter", plan->jitter, error) &&
+           pmjit_sampler_add_comment(sampler, "delta", plan->nuts->target_acceptance, error) &&
+           pmjit_sampler_add_comment(sampler, "max_depth", plan->nuts->max_depth, error);
+}
+
+static bool add_plan(pmjit_sampler *sampler, const pmjit_nuts *nuts, pmjit_error **error)
+{
+    Plan *plan = mem_alloc(1, sizeof *plan);
+    if (!plan)
+        return error_out_of_memory(error);
+    pmjit_sampler_set_settings(sampler, plan, release_plan);
+    if (!(plan->nuts = nuts_copy(nuts, error)))
+        return false;
+    StageDefaults defaults = defaults_of(plan->nuts);
+    if (!stages_make(&plan->stages, &plan->nuts->recipe, &defaults, error))
+        return false;
+    plan->jitter = jitter_of(plan);
+    return describe(sampler, plan, error);
 }
 
 pmjit_sampler *pmjit_nuts_sampler(const pmjit_nuts *nuts, pmjit_error **error)
 {
-    if (!nuts)
-        nuts = &defaults;
-    pmjit_sampler *sampler = pmjit_sampler_new("nuts", 1, start, step, release_state, error);
-    if (sampler && add_plan(sampler, nuts, error) && describe(sampler, nuts, error))
+    pmjit_sampler *sampler = pmjit_sampler_new("nuts", 1, start, step, release_chain, error);
+    if (sampler && add_plan(sampler, nuts, error))
         return sampler;
     pmjit_sampler_free(sampler);
     return NULL;

@@ -2,19 +2,20 @@
 #include "lib/base/memory.h"
 #include "tests/sampler/targets.h"
 
-enum { DIAGONAL, DENSE, FISHER, TUNINGS };
+static const char *const tunings[] = {
+    "fisher",   "fisher(metric=diagonal)", "fisher(metric=dense)",     "fisher(metric=low-rank)",
+    "windowed", "windowed(metric=dense)",  "windowed(metric=low-rank)"};
+enum { USUAL, FISHER_DIAGONAL, FISHER_DENSE, FISHER_LOW_RANK, DIAGONAL, DENSE, LOW_RANK, TUNINGS };
 
 static void choose_tuning(Fit *fit, int tuning)
 {
-    pmjit_nuts_set_metric(fit->nuts, tuning == DENSE ? PMJIT_METRIC_DENSE : PMJIT_METRIC_DIAGONAL, NULL);
-    pmjit_nuts_set_adaptation(fit->nuts,
-                              tuning == FISHER ? PMJIT_ADAPTATION_FISHER : PMJIT_ADAPTATION_WINDOWED, NULL);
+    ck_assert(pmjit_nuts_add_stages(fit->nuts, tunings[tuning], NULL));
 }
 
 START_TEST(normals_of_every_length_around_the_vector_width)
 {
-    Normals normals = {
-        .dimension = 1 + (size_t)_i / TUNINGS, .mean = 3, .scale = 0.5, .growth = 2, .correlation = 0.5};
+    size_t dimension = (size_t[]){1, 2, 4, 5, 8, 9, 17}[_i / TUNINGS];
+    Normals normals = {.dimension = dimension, .mean = 3, .scale = 0.5, .growth = 1.5, .correlation = 0.7};
     Fit fit = fit_new(normals_density(&normals));
     choose_tuning(&fit, _i % TUNINGS);
     fit_run(&fit);
@@ -29,7 +30,7 @@ START_TEST(a_long_run_with_coarse_steps_has_no_bias)
 {
     Normals normals = {.dimension = 2, .scale = 1, .growth = 1, .correlation = 0.7};
     Fit fit = fit_new(normals_density(&normals));
-    choose_tuning(&fit, _i);
+    choose_tuning(&fit, (int[]){USUAL, FISHER_LOW_RANK, DIAGONAL}[_i]);
     pmjit_nuts_set_target_acceptance(fit.nuts, 0.55, NULL);
     pmjit_run_set_draws(fit.run, 100000, NULL);
     fit_run(&fit);
@@ -59,7 +60,7 @@ START_TEST(gradients_give_the_scales_of_normals_exactly)
     double step_sizes[2];
     for (int i = 0; i < 2; i++) {
         Fit fit = fit_new(normals_density(&targets[i]));
-        choose_tuning(&fit, FISHER);
+        choose_tuning(&fit, USUAL);
         fit_run(&fit);
         assert_normals(fit.summary, &targets[i]);
         step_sizes[i] = spread_of(fit.draws, "stepsize__").mean;
@@ -81,7 +82,7 @@ static double laplace_gradient(void *local, const double *u, double *gradient)
 START_TEST(fisher_copes_with_gradients_that_tell_nothing)
 {
     Fit fit = fit_new(density_of(2, laplace_gradient, NULL));
-    choose_tuning(&fit, FISHER);
+    choose_tuning(&fit, USUAL);
     pmjit_run_add_start(fit.run, (double[]){0, 50}, 2, NULL);
     fit_run(&fit);
     assert_moments(fit.summary, 1, 0, M_SQRT2);
@@ -90,31 +91,140 @@ START_TEST(fisher_copes_with_gradients_that_tell_nothing)
 }
 END_TEST
 
-START_TEST(the_dense_metric_undoes_strong_correlation)
+START_TEST(richer_metrics_undo_strong_correlation)
 {
     Normals normals = {.dimension = 6, .scale = 1, .growth = 3, .correlation = 0.99};
-    double steps[2];
-    for (int i = 0; i < 2; i++) {
-        Fit fit = fit_new(normals_density(&normals));
-        choose_tuning(&fit, i);
-        fit_run(&fit);
-        assert_normals(fit.summary, &normals);
-        steps[i] = spread_of(fit.draws, "n_leapfrog__").mean;
-        fit_free(&fit);
-    }
-    ck_assert_double_lt(steps[1], steps[0] / 3);
+    Fit fit = fit_new(normals_density(&normals));
+    choose_tuning(&fit, _i);
+    fit_run(&fit);
+    assert_normals(fit.summary, &normals);
+    double steps = spread_of(fit.draws, "n_leapfrog__").mean;
+    ck_assert_msg(_i == DIAGONAL || _i == FISHER_DIAGONAL ? steps > 15 : steps < 9, "%g steps", steps);
+    fit_free(&fit);
 }
 END_TEST
 
 START_TEST(a_thousand_dimensions)
 {
-    Normals normals = STANDARD_NORMALS(1000);
+    Normals normals = {.dimension = 1000, .scale = 1, .growth = 1.002};
     Fit fit = fit_new(normals_density(&normals));
+    choose_tuning(&fit, (int[]){USUAL, DIAGONAL, LOW_RANK}[_i]);
     pmjit_nuts_set_warmup(fit.nuts, 200, NULL);
     pmjit_run_set_chains(fit.run, 2, NULL);
     fit_run(&fit);
     assert_moments(fit.summary, 0, -500, sqrt(500));
-    assert_moments(fit.summary, 1000, 0, 1);
+    assert_moments(fit.summary, 1, 0, 1);
+    assert_moments(fit.summary, 1000, 0, pow(1.002, 999));
+    fit_free(&fit);
+}
+END_TEST
+
+/* Standard normals, but that their sum has a hundredth of its usual spread, and their alternating sum has
+ * thirty times its own. */
+enum { SPIKED = 300 };
+
+static double spiked_gradient(void *local, const double *u, double *gradient)
+{
+    (void)local;
+    double sum = 0, alternating = 0, value = 0;
+    for (int i = 0; i < SPIKED; i++) {
+        sum += u[i];
+        alternating += i % 2 ? u[i] : -u[i];
+    }
+    for (int i = 0; i < SPIKED; i++) {
+        gradient[i] = -u[i] - (9999 * sum + (1.0 / 900 - 1) * (i % 2 ? alternating : -alternating)) / SPIKED;
+        value += 0.5 * u[i] * gradient[i];
+    }
+    return value;
+}
+
+START_TEST(a_few_bad_directions_among_many_are_found)
+{
+    Fit fit = fit_new(density_of(SPIKED, spiked_gradient, NULL));
+    pmjit_run_set_chains(fit.run, 1, NULL);
+    fit_run(&fit);
+    assert_moments(fit.summary, 0, -SPIKED / 2.0, sqrt(SPIKED / 2.0));
+    assert_moments(fit.summary, 1, 0, sqrt(1 + (899 - 0.9999) / SPIKED));
+    ck_assert_double_lt(spread_of(fit.draws, "n_leapfrog__").mean, 32); /* a diagonal needs over 1,000 */
+    fit_free(&fit);
+}
+END_TEST
+
+/* Poisson counts k with a Gamma(2, 1) prior on each rate, as logarithms. The posterior is Gamma(2 + k, 2). */
+static const double counts[] = {1, 8, 98, 9998};
+
+static double poisson_gradient(void *local, const double *u, double *gradient)
+{
+    (void)local;
+    double value = 0;
+    for (int i = 0; i < COUNT(counts); i++) {
+        gradient[i] = 2 + counts[i] - 2 * exp(u[i]);
+        value += (2 + counts[i]) * u[i] - 2 * exp(u[i]);
+    }
+    return value;
+}
+
+static bool exponentiate(void *local, const double *u, double *values, pmjit_error **error)
+{
+    (void)local, (void)error;
+    for (int i = 0; i < COUNT(counts); i++)
+        values[i] = exp(u[i]);
+    return true;
+}
+
+static Fit poisson_fit(void)
+{
+    Fit fit = fit_new(density_of(COUNT(counts), poisson_gradient, NULL));
+    pmjit_density_add_variable(fit.density, "rate", 1, (size_t[]){COUNT(counts)}, NULL);
+    pmjit_density_set_constrain(fit.density, exponentiate);
+    return fit;
+}
+
+static void assert_poisson_rates(Fit *fit)
+{
+    fit_run(fit);
+    for (size_t i = 0; i < COUNT(counts); i++)
+        assert_moments(fit->summary, 1 + i, (2 + counts[i]) / 2, sqrt(2 + counts[i]) / 2);
+    fit_free(fit);
+}
+
+START_TEST(a_conjugate_posterior_is_found)
+{
+    static const char *const others[] = {
+        "search(guess=0.001, factor=3, lowest=0.5, highest=0.9), tune(100), tune(200, metric=diagonal), "
+        "tune(50)",
+        "windowed(opening=50, first=20, windows=4, closing=100, metric=dense, toward=median, "
+        "shrinkage=0.001)",
+        "fisher(100, metric=diagonal), fixed-step(first=100, windows=2, metric=dense)"};
+    Fit fit = poisson_fit();
+    ck_assert(pmjit_nuts_add_stages(fit.nuts, _i < TUNINGS ? tunings[_i] : others[_i - TUNINGS], NULL));
+    assert_poisson_rates(&fit);
+}
+END_TEST
+
+/* There the log density is about −1e26, and its curvature changes e-fold with each unit. */
+START_TEST(a_start_far_up_an_exponential_wall_is_left_behind)
+{
+    Fit fit = poisson_fit();
+    pmjit_nuts_set_warmup(fit.nuts, 100, NULL);
+    pmjit_run_add_start(fit.run, (double[]){60, 40, -30, 50}, 4, NULL);
+    assert_poisson_rates(&fit);
+}
+END_TEST
+
+START_TEST(the_fixed_step_list_fits_only_the_metric)
+{
+    Normals normals = {.dimension = 4, .scale = 1, .growth = 3, .correlation = 0.5};
+    Fit fit = fit_new(normals_density(&normals));
+    pmjit_nuts_add_stages(fit.nuts, "fixed-step", NULL);
+    pmjit_nuts_set_metric(fit.nuts, (pmjit_metric)_i, NULL);
+    pmjit_nuts_set_step_size(fit.nuts, 0.4, NULL);
+    fit_run(&fit);
+    assert_normals(fit.summary, &normals);
+    ck_assert_uint_eq(pmjit_sampler_warmup(fit.sampler), 775);
+    ck_assert(spread_of(fit.draws, "stepsize__").least == 0.4 &&
+              spread_of(fit.draws, "stepsize__").most == 0.4);
+    ck_assert_double_lt(spread_of(fit.draws, "n_leapfrog__").mean, 16);
     fit_free(&fit);
 }
 END_TEST
@@ -130,6 +240,7 @@ static double student_gradient(void *local, const double *u, double *gradient)
 START_TEST(heavy_tails_have_the_right_quantiles)
 {
     Fit fit = fit_new(density_of(1, student_gradient, NULL));
+    choose_tuning(&fit, (int[]){USUAL, FISHER_LOW_RANK, DENSE}[_i]);
     pmjit_run_set_draws(fit.run, 25000, NULL);
     fit_run(&fit);
     ck_assert_double_eq_tol(pmjit_summary_figure(fit.summary, 1, PMJIT_FIGURE_Q75), 0.7649, 0.03);
@@ -243,7 +354,8 @@ START_TEST(settings_out_of_range_are_refused)
     ck_assert(!pmjit_nuts_set_target_acceptance(nuts, NAN, NULL));
     ck_assert(!pmjit_nuts_set_step_size(nuts, 0, NULL));
     ck_assert(!pmjit_nuts_set_warmup(nuts, SIZE_MAX, NULL));
-    ck_assert(!pmjit_nuts_set_metric(nuts, (pmjit_metric)0, NULL));
+    ck_assert(!pmjit_nuts_set_metric(nuts, (pmjit_metric)9, NULL));
+    ck_assert(!pmjit_nuts_set_jitter(nuts, 1, NULL));
     pmjit_error *error = NULL;
     ck_assert(!pmjit_nuts_set_max_depth(nuts, 21, &error));
     ck_assert_str_eq(pmjit_error_message(error), "error: the maximum depth must be from 1 to 20, not 21");
@@ -255,12 +367,17 @@ END_TEST
 Suite *test_suite(void)
 {
     TCase *tests = tcase_create("nuts");
-    tcase_add_loop_test(tests, normals_of_every_length_around_the_vector_width, 0, TUNINGS * 9);
-    tcase_add_loop_test(tests, a_long_run_with_coarse_steps_has_no_bias, 0, TUNINGS);
+    tcase_add_loop_test(tests, normals_of_every_length_around_the_vector_width, 0, TUNINGS * 7);
+    tcase_add_loop_test(tests, a_long_run_with_coarse_steps_has_no_bias, 0, 3);
     tcase_add_loop_test(tests, scales_that_differ_by_a_million_are_learnt, 0, TUNINGS);
-    tcase_add_test(tests, the_dense_metric_undoes_strong_correlation);
-    tcase_add_test(tests, a_thousand_dimensions);
-    tcase_add_test(tests, heavy_tails_have_the_right_quantiles);
+    tcase_add_loop_test(tests, richer_metrics_undo_strong_correlation, 0, TUNINGS);
+    tcase_add_loop_test(tests, a_thousand_dimensions, 0, 3);
+    tcase_add_test(tests, a_few_bad_directions_among_many_are_found);
+    tcase_add_loop_test(tests, a_conjugate_posterior_is_found, 0, TUNINGS + 3);
+    tcase_add_test(tests, a_start_far_up_an_exponential_wall_is_left_behind);
+    tcase_add_loop_test(tests, the_fixed_step_list_fits_only_the_metric, PMJIT_METRIC_DIAGONAL,
+                        PMJIT_METRIC_LOW_RANK + 1);
+    tcase_add_loop_test(tests, heavy_tails_have_the_right_quantiles, 0, 3);
     tcase_add_test(tests, no_step_size_makes_trajectories_go_round_and_round);
     tcase_add_loop_test(tests, short_warm_ups_work, 0, TUNINGS * 8);
     tcase_add_test(tests, a_higher_target_gives_a_higher_acceptance);

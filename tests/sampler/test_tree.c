@@ -1,7 +1,7 @@
 /* The No-U-Turn tree alone, on points that are integers. */
 #include <stdlib.h>
 
-#include "sampler/nuts/tree.h"
+#include "sampler/nuts/dynamics/tree.h"
 #include "tests/sampler/targets.h"
 
 enum { MAX_DEPTH = 6 };

@@ -1,5 +1,6 @@
-#include "sampler/nuts/moments.h"
+#include "sampler/nuts/warmup/moments.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "lib/base/memory.h"
@@ -52,26 +53,43 @@ VECTOR_CLONES static void update(const Moments *moments, const Lanes *position)
     }
 }
 
-void moments_add(Moments *moments, const Lanes *position)
+void moments_add(Moments *moments, const double *position)
 {
     moments->count++;
-    update(moments, position);
+    update(moments, (const Lanes *)position);
 }
 
-void moments_fit(Moments *moments, double shrinkage, Metric *metric)
+static int compare_numbers(const void *a, const void *b)
+{
+    double x = *(const double *)a, y = *(const double *)b;
+    return (x > y) - (x < y);
+}
+
+static double median_of_diagonal(const Moments *moments, size_t stride)
+{
+    size_t n = moments->dimension;
+    double *sorted = (double *)moments->deviation;
+    for (size_t i = 0; i < n; i++)
+        sorted[i] = moments->scatter[i * stride];
+    qsort(sorted, n, sizeof *sorted, compare_numbers);
+    return 0.5 * (sorted[(n - 1) / 2] + sorted[n / 2]);
+}
+
+void moments_fit(Moments *moments, Shrinkage shrinkage, Metric *metric)
 {
     if (moments->count < 2)
         return;
-    size_t n = moments->dimension;
+    bool is_dense = moments->kind == PMJIT_METRIC_DENSE;
+    size_t n = moments->dimension, stride = is_dense ? n + 1 : 1;
     double *estimate = moments->scatter, factor = 1 / (double)(moments->count - 1);
+    double median = shrinkage.is_toward_median ? median_of_diagonal(moments, stride) : 0;
     for (size_t j = 0; j < n; j++) {
-        if (moments->kind == PMJIT_METRIC_DIAGONAL) {
-            estimate[j] *= factor;
-            continue;
-        }
-        estimate[j + j * n] *= factor;
-        for (size_t i = j + 1; i < n; i++)
-            estimate[j + i * n] = estimate[i + j * n] *= factor * (1 - shrinkage);
+        double *variance = &estimate[j * stride];
+        if (shrinkage.is_toward_median)
+            *variance += shrinkage.share * (median - *variance);
+        *variance *= factor;
+        for (size_t i = j + 1; is_dense && i < n; i++)
+            estimate[j + i * n] = estimate[i + j * n] *= factor * (1 - shrinkage.share);
     }
-    metric_set(metric, moments->kind, estimate);
+    metric_set(metric, (MetricParts){.kind = moments->kind, .inverse_mass = estimate});
 }

@@ -1,11 +1,12 @@
 /* Finding a step size: a search for a first one, and dual averaging to tune it. Neither knows what a step
  * is. */
-#ifndef SAMPLER_NUTS_STEP_SIZE_H
-#define SAMPLER_NUTS_STEP_SIZE_H
+#ifndef SAMPLER_NUTS_WARMUP_STEP_SIZE_H
+#define SAMPLER_NUTS_WARMUP_STEP_SIZE_H
 
 #include "lib/pmjit.h"
 
 typedef struct {
+    double guess;           /* 0 to start from the present step size */
     double lowest, highest; /* the acceptance of one step that will do */
     double factor;
     int max_brackets, max_bisections;
@@ -17,7 +18,8 @@ extern const SearchSettings search_defaults;
 /* The log acceptance ratio of one step of that size: never NaN. */
 typedef double (*StepTrial)(void *context, double step_size);
 
-/* Brackets a good step size from the guess in *step_size, and then bisects. Fails if there is no bracket. */
+/* Brackets a good step size from the guess or from *step_size, and then bisects. Fails if there is no
+ * bracket. */
 bool step_size_search(const SearchSettings *settings, StepTrial trial, void *context, double *step_size,
                       pmjit_error **error);
 

@@ -1,4 +1,4 @@
-#include "sampler/nuts/tree.h"
+#include "sampler/nuts/dynamics/tree.h"
 
 #include <math.h>
 
@@ -85,9 +85,12 @@ static bool extend(Trajectory *trajectory, Extension *extension, int from, bool 
         double log_weight = dynamics->step(dynamics->context, from, point, is_forward);
         result->steps++;
         if (!isfinite(log_weight) || log_weight < -TREE_DIVERGENCE) {
+            result->deepest_fall = INFINITY;
             result->ending = PMJIT_ENDING_DIVERGED;
             return false;
         }
+        if (-log_weight > result->deepest_fall)
+            result->deepest_fall = -log_weight;
         weigh(trajectory, extension, point, log_weight);
 
         Stretch stretch = {point, point, TREE_NO_SUM};

@@ -1,4 +1,4 @@
-#include "sampler/nuts/step_size.h"
+#include "sampler/nuts/warmup/step_size.h"
 
 #include <math.h>
 
@@ -68,6 +68,8 @@ static bool find(const SearchSettings *settings, StepTrial trial, void *context,
 bool step_size_search(const SearchSettings *settings, StepTrial trial, void *context, double *step_size,
                       pmjit_error **error)
 {
+    if (settings->guess > 0)
+        *step_size = settings->guess;
     if (!find(settings, trial, context, step_size, error))
         return false;
     *step_size *= settings->share;

@@ -3,8 +3,8 @@
  *
  * It knows no physics. Points and sums of momenta live in the caller's numbered slots, and the tree only
  * says which slots to use, so nothing is ever copied. */
-#ifndef SAMPLER_NUTS_TREE_H
-#define SAMPLER_NUTS_TREE_H
+#ifndef SAMPLER_NUTS_DYNAMICS_TREE_H
+#define SAMPLER_NUTS_DYNAMICS_TREE_H
 
 #include "lib/pmjit.h"
 
@@ -38,6 +38,7 @@ typedef struct {
 
     /* Means over all steps, for a change Δ in log joint density, of min(1, exp Δ) and 2 / (1 + exp |Δ|). */
     double acceptance, symmetric_acceptance;
+    double deepest_fall; /* of the log joint density below the start */
     pmjit_ending ending;
 } TreeResult;
 
