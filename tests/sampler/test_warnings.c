@@ -64,6 +64,7 @@ START_TEST(trees_cut_short_are_counted)
     Normals normals = {.dimension = 2, .scale = 1, .growth = 1, .correlation = 0.9999};
     Fit fit = fit_new(normals_density(&normals));
     pmjit_nuts_set_max_depth(fit.nuts, 3, NULL);
+    pmjit_nuts_set_metric(fit.nuts, PMJIT_METRIC_DIAGONAL, NULL);
     fit_run(&fit);
     ck_assert_double_eq(spread_of(fit.draws, "n_leapfrog__").most, 7);
     ck_assert_double_gt(pmjit_summary_chain_figure(fit.summary, 0, PMJIT_CHAIN_MAX_DEPTH_HITS), 100);
