@@ -1,6 +1,7 @@
 /* `pmjit optimize`: the mode, and the Laplace approximation there. */
 #include <inttypes.h>
 #include <math.h>
+#include <signal.h>
 #include <stdlib.h>
 
 #include "tools/cli/cells.h"
@@ -67,6 +68,35 @@ static Status configure(pmjit_optimizer *optimizer, const Settings *settings, co
     return init ? read_start(optimizer, init, compiled) : STATUS_OK;
 }
 
+static volatile sig_atomic_t is_interrupted;
+
+static void note_interrupt(int signal)
+{
+    (void)signal;
+    is_interrupted = 1;
+}
+
+static bool may_proceed(void *context, size_t iterations, double logdensity)
+{
+    (void)context, (void)iterations, (void)logdensity;
+    return !is_interrupted;
+}
+
+/* Ctrl-C ends the search where it is, unless our caller chose to ignore that. */
+static pmjit_mode *search_until_interrupted(const pmjit_density *density, pmjit_optimizer *optimizer,
+                                            pmjit_error **error)
+{
+    struct sigaction former;
+    is_interrupted = 0;
+    sigaction(SIGINT, NULL, &former);
+    if (former.sa_handler != SIG_IGN)
+        sigaction(SIGINT, &(struct sigaction){.sa_handler = note_interrupt, .sa_flags = SA_RESTART}, NULL);
+    pmjit_optimizer_set_progress(optimizer, may_proceed, NULL);
+    pmjit_mode *mode = pmjit_optimize(density, optimizer, error);
+    sigaction(SIGINT, &former, NULL);
+    return mode;
+}
+
 static Status search(Result *result, const Settings *settings, const Compiled *compiled,
                      const pmjit_density *density)
 {
@@ -74,7 +104,7 @@ static Status search(Result *result, const Settings *settings, const Compiled *c
     pmjit_optimizer *optimizer = pmjit_optimizer_new(&error);
     Status status = optimizer ? configure(optimizer, settings, compiled) : report_error(error);
     double began = clock_seconds();
-    if (status == STATUS_OK && !(result->mode = pmjit_optimize(density, optimizer, &error)))
+    if (status == STATUS_OK && !(result->mode = search_until_interrupted(density, optimizer, &error)))
         status = report_error(error);
     result->seconds = clock_seconds() - began;
     pmjit_optimizer_free(optimizer);
