@@ -7,7 +7,8 @@
 
 enum { CHAIN_FIGURE_COUNT = PMJIT_CHAIN_DEEPEST_TREE + 1, DEPTH_COUNT = 64 };
 
-static const double MAX_RHAT = 1.01;
+/* Past these, draws get a warning. */
+static const double MAX_RHAT = 1.01, MIN_EBFMI = 0.3, MIN_ESS_PER_CHAIN = 100;
 
 /* NaN where the sampler has no such statistic. */
 typedef struct {

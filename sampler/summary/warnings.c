@@ -6,8 +6,6 @@
 
 #include "sampler/summary/summary.h"
 
-static const double MIN_EBFMI = 0.3, MIN_ESS_PER_CHAIN = 100;
-
 enum { MOST_NAMED = 4 };
 
 typedef struct {

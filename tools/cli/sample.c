@@ -271,7 +271,7 @@ const Command sample_command = {
             {.name = "draws", .value = "N", .help = "draws to keep from each chain (default 1000)"},
             {.name = "warmup",
              .value = "N",
-             .help = "steps that first tune each chain (default: the sampler's own)"},
+             .help = "steps that first tune each chain (default 400 with NUTS)"},
             {.name = "seed", .value = "S", .help = "the seed (default: a new one, which is reported)"},
             {.name = "threads", .value = "T", .help = "the most threads (default: one for each processor)"},
             {.name = "init", .value = "FILE", .help = "initial values: one point, or one for each chain"},
