@@ -23,8 +23,9 @@ typedef struct {
 static inline void parsing_body(void *context)
 {
     Parsing *parsing = context;
-    parsing->file = (parsing->is_prelude ? parse_prelude : parse_model)(&parsing->arena, &parsing->symbols,
-                                                                        &parsing->source);
+    parsing->file = parsing->is_prelude
+                        ? parse_prelude(&parsing->arena, &parsing->symbols, &parsing->source, true)
+                        : parse_model(&parsing->arena, &parsing->symbols, &parsing->source);
 }
 
 static inline void parsing_run(Parsing *parsing, const char *text, size_t size, bool is_prelude)
