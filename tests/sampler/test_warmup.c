@@ -35,13 +35,13 @@ static const struct {
              {"windowed", 1000, "search 75 25m 50m 100m 200m 500m 50"},
              {"windowed", 100, "search 30 40m search 30"},
              {"windowed(search=no, opening=5, first=10, windows=3, closing=0)", UNSET, "5 10m 20m 40m 0"},
-             {"fixed-step", UNSET, "search 25m 50m 100m 200m 400m"},
+             {"fixed-step", UNSET, "climb search 25m 50m 100m 200m 400m"},
              {"fisher", UNSET, "climb guess search 400m"},
              {"fisher(metric=low-rank, climb=no)", UNSET, "guess search 800m"},
              {"fisher", 20, "search 20"},
              {"fisher", 0, "search 0"},
              {" search ,tune(7,metric=dense) , search(), tune", 10, "search 7m search 3"},
-             {"tune(draws=30), fisher(100)", 130, "search 30 100m"}};
+             {"tune(draws=30), fisher(100)", 130, "search 30 climb 100m"}};
 
 START_TEST(lists_have_the_stages_that_they_spell)
 {

@@ -183,10 +183,9 @@ static bool add_fisher(Builder *builder, const Item *item, size_t draws)
         stage.fisher = (FisherSettings){.early_end = opening,
                                         .metric_end = draws - closing,
                                         .caution = item_value(item, SETTING_CAUTION, FISHER_CAUTION)};
-        bool is_fresh = !builder->defaults.has_metric && !builder->defaults.has_step_size;
-        if (item_value(item, SETTING_CLIMB, is_fresh) != 0)
+        if (item_value(item, SETTING_CLIMB, true) != 0)
             add(builder, (Stage){.kind = STAGE_CLIMB});
-        if (is_fresh)
+        if (!builder->defaults.has_metric && !builder->defaults.has_step_size)
             add(builder, (Stage){.kind = STAGE_GUESS});
     }
     if (!builder->defaults.has_step_size)
@@ -250,11 +249,19 @@ static bool share_draws(const Builder *builder, const Recipe *recipe, const Item
     return true;
 }
 
+/* A step size that will never be tuned must at least be found near the posterior. */
+static void add_first_search(Builder *builder, const Item *item, size_t draws)
+{
+    bool is_fixed = step_size_stage(builder, item, draws).is_step_fixed;
+    if (is_fixed)
+        add(builder, (Stage){.kind = STAGE_CLIMB});
+    add_search(builder, is_fixed ? 0 : draws);
+}
+
 static bool add_item(Builder *builder, const Item *item, size_t draws)
 {
     if ((item->kind == ITEM_TUNE || item->kind == ITEM_FIXED_STEP) && !builder->defaults.has_step_size)
-        add_search(builder,
-                   item->kind == ITEM_TUNE && !step_size_stage(builder, item, 0).is_step_fixed ? draws : 0);
+        add_first_search(builder, item, draws);
     switch (item->kind) {
     case ITEM_SEARCH: return add_own_search(builder, item);
     case ITEM_WINDOWED: return add_windowed(builder, item, draws, draws == usual_length(builder, item));
