@@ -12,10 +12,11 @@ static void build(void *context)
     const Building *building = context;
     program_begin(building->program, is_enabled(building->settings, OPTIMISE_SIMPLIFY));
     bind_model(building->program, building->request);
+    int order = building->stage >= STAGE_VALUE ? (int)building->stage - STAGE_VALUE : 0;
     if (building->stage >= STAGE_SIMPLIFIED)
-        pipeline_simplify(building->program, building->settings);
+        pipeline_simplify(building->program, building->settings, order);
     if (building->stage >= STAGE_VALUE)
-        pipeline_differentiate(building->program, building->settings, (int)building->stage - STAGE_VALUE);
+        pipeline_differentiate(building->program, building->settings, order);
 }
 
 Program *build_program(const BindRequest *request, PassSettings settings, Stage stage, pmjit_error **error)

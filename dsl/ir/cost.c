@@ -44,6 +44,8 @@ static double matrix_cost(const Program *program, const Operation *operation)
         double a_cells = (double)kernel_cells(call->kernel, call->flags, MATRIX_A, sizes);
         bool has_columns = call->kernel == KERNEL_PRODUCT || call->kernel == KERNEL_SOLVE_LOWER;
         double visits = call->kernel == KERNEL_ADD ? 0 : (double)sizes[has_columns ? 1 : 0];
+        if (call->kernel >= KERNEL_MARKOV_CHOLESKY)
+            visits = (double)sizes[call->kernel == KERNEL_MARKOV_SQUARES ? 1 : 2];
         total += a_cells * (CELL_COST + visits);
     }
     return total;

@@ -101,7 +101,8 @@ static void print_map(Program *program, Text *out, const Operation *map, int ind
 static void print_call(const Program *program, Text *out, const MatrixCall *call, int indent)
 {
     static const char *const flags[] = {"transpose A",    "transpose B", "negate",     "lower",
-                                        "halve diagonal", "from right",  "A is lower", "B is lower"};
+                                        "halve diagonal", "from right",  "A is lower", "B is lower",
+                                        "slopes by A",    "slopes by B"};
     text_format(out, "%*s", indent, "");
     print_access(program, out, call->matrices[MATRIX_C]);
     text_format(out, " %s %s", kernel_accumulates(call->kernel) ? "+=" : "=", ir_kernels[call->kernel].name);

@@ -16,12 +16,21 @@ int64_t kernel_cells(Kernel kernel, unsigned flags, int matrix, const int64_t si
     case KERNEL_SOLVE: return matrix != MATRIX_A ? m * n : flags & MATRIX_FROM_RIGHT ? n * n : m * m;
     case KERNEL_CHOLESKY: return m * m + (matrix == MATRIX_C);
     case KERNEL_LOGDET: return matrix == MATRIX_C ? 1 : m * m;
+    case KERNEL_MARKOV_CHOLESKY: return m * markov_record(k) + (matrix == MATRIX_C);
+    case KERNEL_MARKOV_CHOLESKY_ADJOINT: return m * markov_record(k);
+    case KERNEL_MARKOV_SQUARES:
+        if (matrix != MATRIX_C)
+            return m * (matrix == MATRIX_A ? markov_record(k) : n);
+        return 1 + (flags & MATRIX_SLOPES_BY_A ? m * markov_record(k) : 0) +
+               (flags & MATRIX_SLOPES_BY_B ? m * n : 0);
     default: return m * m;
     }
 }
 
 int64_t kernel_scratch(Kernel kernel, int64_t m)
 {
+    if (kernel >= KERNEL_MARKOV_CHOLESKY)
+        return m * MARKOV_SCRATCH;
     bool pivots = kernel == KERNEL_SOLVE || kernel == KERNEL_LOGDET || kernel == KERNEL_INVERSE_TRANSPOSE;
     return pivots ? m * (m + 1) : kernel == KERNEL_CHOLESKY_ADJOINT ? m * m : 0;
 }
@@ -75,6 +84,16 @@ int32_t program_add_buffer(Program *program, int64_t size)
     program_check_cells(program, size);
     POOL_PUSH(&program->pool, program->buffers, (Buffer){.size = (int32_t)size});
     return program->buffers.count - 1;
+}
+
+Access program_add_constants(Program *program, int64_t count)
+{
+    int32_t first = program->buffers.items[BUFFER_CONSTANTS].size;
+    program_check_cells(program, first + count);
+    program->constants =
+        pool_resize(&program->pool, program->constants, (size_t)(first + count), sizeof(double));
+    program->buffers.items[BUFFER_CONSTANTS].size += (int32_t)count;
+    return (Access){BUFFER_CONSTANTS, {first, PATTERN_UNIFORM}};
 }
 
 int program_add_scan(Program *program, Scan scan)
@@ -141,6 +160,36 @@ BufferList operation_writes(Program *program, const Operation *operation)
     FOR_EACH (write, operation->writes)
         ARENA_PUSH(&program->scratch, buffers, write->to.buffer);
     return buffers;
+}
+
+static bool holds(BufferList buffers, int32_t wanted)
+{
+    FOR_EACH (buffer, buffers)
+        if (*buffer == wanted)
+            return true;
+    return false;
+}
+
+bool operation_does_read(Program *program, const Operation *operation, int32_t buffer)
+{
+    return holds(operation_reads(program, operation), buffer);
+}
+
+const Operation *whole_buffer_writer(Program *program, int32_t buffer)
+{
+    const Operation *writer = NULL;
+    FOR_EACH (operation, program->operations) {
+        if (!holds(operation_writes(program, operation), buffer))
+            continue;
+        if (writer)
+            return NULL;
+        writer = operation;
+    }
+    bool is_plain = writer && !writer->scan && writer->writes.count == 1 &&
+                    writer->rows == program->buffers.items[buffer].size &&
+                    writer->writes.items[0].kind == WRITE_STORE &&
+                    index_equal(writer->writes.items[0].to.index, (Index){0, PATTERN_CONSECUTIVE});
+    return is_plain ? writer : NULL;
 }
 
 void mark_written_buffers(const Program *program, int first, int end, bool *marks, bool mark)

@@ -14,7 +14,7 @@
 
 #include "dsl/ir/digest.h"
 #include "dsl/ir/walk.h"
-#include "lib/math/matrix.h"
+#include "lib/math/markov.h"
 
 /* Rows and cells are counted in 32 bits. */
 enum { PROGRAM_MAX_CELLS = 2000000000 };
@@ -68,15 +68,18 @@ typedef struct {
 } Write;
 
 /*    id, function, operands */
-#define IR_KERNELS(X)                               \
-    X(PRODUCT, matrix_product, 2)                   \
-    X(ADD, matrix_add, 1)                           \
-    X(CHOLESKY, matrix_cholesky, 1)                 \
-    X(CHOLESKY_ADJOINT, matrix_cholesky_adjoint, 2) \
-    X(SOLVE_LOWER, matrix_solve_lower, 2)           \
-    X(SOLVE, matrix_solve, 2)                       \
-    X(LOGDET, matrix_logdet, 1)                     \
-    X(INVERSE_TRANSPOSE, matrix_inverse_transpose, 1)
+#define IR_KERNELS(X)                                      \
+    X(PRODUCT, matrix_product, 2)                          \
+    X(ADD, matrix_add, 1)                                  \
+    X(CHOLESKY, matrix_cholesky, 1)                        \
+    X(CHOLESKY_ADJOINT, matrix_cholesky_adjoint, 2)        \
+    X(SOLVE_LOWER, matrix_solve_lower, 2)                  \
+    X(SOLVE, matrix_solve, 2)                              \
+    X(LOGDET, matrix_logdet, 1)                            \
+    X(INVERSE_TRANSPOSE, matrix_inverse_transpose, 1)      \
+    X(MARKOV_CHOLESKY, markov_cholesky, 1)                 \
+    X(MARKOV_CHOLESKY_ADJOINT, markov_cholesky_adjoint, 2) \
+    X(MARKOV_SQUARES, markov_squares, 2)
 
 #define KERNEL_AS_ENUM(id, function, operands) KERNEL_##id,
 typedef enum { IR_KERNELS(KERNEL_AS_ENUM) KERNEL_COUNT } Kernel;
@@ -104,7 +107,8 @@ int64_t kernel_scratch(Kernel kernel, int64_t m);
 
 static inline bool kernel_accumulates(Kernel kernel)
 {
-    return kernel == KERNEL_PRODUCT || kernel == KERNEL_ADD || kernel == KERNEL_CHOLESKY_ADJOINT;
+    return kernel == KERNEL_PRODUCT || kernel == KERNEL_ADD || kernel == KERNEL_CHOLESKY_ADJOINT ||
+           kernel == KERNEL_MARKOV_CHOLESKY_ADJOINT;
 }
 
 typedef struct {
@@ -148,6 +152,7 @@ void program_free(Program *program);
 
 void program_check_cells(Program *program, int64_t size); /* against the limit for one buffer */
 int32_t program_add_buffer(Program *program, int64_t size);
+Access program_add_constants(Program *program, int64_t count); /* for the caller to fill in */
 int program_add_scan(Program *program, Scan scan);
 
 /* Frees the patterns and columns that no operation uses. */
@@ -206,6 +211,11 @@ typedef struct {
 /* The buffers that an operation reads or writes, perhaps with repeats, in the scratch arena. */
 BufferList operation_reads(Program *program, const Operation *operation);
 BufferList operation_writes(Program *program, const Operation *operation);
+
+bool operation_does_read(Program *program, const Operation *operation, int32_t buffer);
+
+/* The one map that writes a buffer, if it is outside scans and only stores each cell in turn; or NULL. */
+const Operation *whole_buffer_writer(Program *program, int32_t buffer);
 
 /* Sets `marks`, by buffer, to `mark` for what the operations from `first` up to `end` write. */
 void mark_written_buffers(const Program *program, int first, int end, bool *marks, bool mark);

@@ -140,6 +140,21 @@ static void adjoint_of_solve(const Rule *r, Kernel kernel)
         add_product(r, r->da, r->flags & TA ? r->c : t, r->flags & TA ? t : r->c, flags, r->m, r->m, r->n);
 }
 
+/* The kernel has left its derivatives after its result. */
+static void adjoint_of_squares(const Rule *r)
+{
+    Access slopes = r->c, adjoints[] = {r->da, r->db};
+    int64_t sizes[3];
+    matrix_sizes(r->program, &r->operation->call, 0, sizes);
+    slopes.index.base++;
+    for (int operand = MATRIX_A; operand <= MATRIX_B; operand++) {
+        int32_t cells = (int32_t)kernel_cells(KERNEL_MARKOV_SQUARES, r->flags, operand, sizes);
+        if (adjoints[operand].buffer)
+            add_product(r, adjoints[operand], slopes, r->dc, 0, (Index){.base = cells}, ONE, ONE);
+        slopes.index.base += cells;
+    }
+}
+
 /* The binder and the passes make only these kernels, with none of the flags that the rules themselves bring
  * in. */
 void matrix_adjoint(Program *program, const Operation *operation, const int32_t partners[3],
@@ -153,6 +168,10 @@ void matrix_adjoint(Program *program, const Operation *operation, const int32_t 
         adjoint_of_solve(&r, kernel);
     else if (kernel == KERNEL_CHOLESKY && r.da.buffer)
         call(&r, (MatrixCall){KERNEL_CHOLESKY_ADJOINT, 0, {r.m}, {r.c, r.dc, r.da}});
+    else if (kernel == KERNEL_MARKOV_CHOLESKY && r.da.buffer)
+        call(&r, (MatrixCall){KERNEL_MARKOV_CHOLESKY_ADJOINT, 0, {r.m, r.n, r.k}, {r.c, r.dc, r.da}});
+    else if (kernel == KERNEL_MARKOV_SQUARES)
+        adjoint_of_squares(&r);
     else if (kernel == KERNEL_LOGDET && r.da.buffer)
         add_product(&r, r.da, inverse_transpose(&r), r.dc, 0, cells_in(&r, r.m, r.m), ONE, ONE);
 }

@@ -22,6 +22,11 @@ void pass_compress(Program *program);
 /* Replaces the many right sides of a solve that is only squared by their means and a triangular factor. */
 void pass_scatter(Program *program);
 
+/* Factorises a covariance of decaying or low-rank terms in linear time. Only the second may be followed by a
+ * derivative, and neither by two. */
+void pass_markov(Program *program);
+void pass_markov_with_slopes(Program *program);
+
 /* Drops the rows that fill the half of a matrix that no kernel reads. */
 void pass_triangle(Program *program);
 

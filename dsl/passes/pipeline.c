@@ -41,7 +41,7 @@ static void optimise(Program *program, PassSettings settings, void (*pass)(Progr
     inspect(program, settings, optimisation_names[which], (int)which);
 }
 
-void pipeline_simplify(Program *program, PassSettings settings)
+void pipeline_simplify(Program *program, PassSettings settings, int order)
 {
     inspect(program, settings, "binding", BEFORE_ANY_PASS);
     run(program, settings, pass_prune, "prune");
@@ -51,6 +51,8 @@ void pipeline_simplify(Program *program, PassSettings settings)
     optimise(program, settings, pass_compress, OPTIMISE_COMPRESS);
     optimise(program, settings, pass_scatter, OPTIMISE_COMPRESS);
     run(program, settings, pass_prune, "prune");
+    if (order < 2)
+        optimise(program, settings, order ? pass_markov_with_slopes : pass_markov, OPTIMISE_MARKOV);
     optimise(program, settings, pass_triangle, OPTIMISE_TRIANGLE);
     optimise(program, settings, pass_merge, OPTIMISE_MERGE);
     optimise(program, settings, pass_carry, OPTIMISE_CARRY);

@@ -11,6 +11,7 @@
     X(DISTRIBUTE, "distribute")   \
     X(PRODUCT, "product")         \
     X(COMPRESS, "compress")       \
+    X(MARKOV, "markov")           \
     X(TRIANGLE, "triangle")       \
     X(MERGE, "merge")             \
     X(CARRY, "carry")             \
@@ -45,11 +46,9 @@ static inline bool is_enabled(PassSettings settings, Optimisation optimisation)
     return !(settings.disabled & (1U << optimisation));
 }
 
-/* Simplifies the program as it is. */
-void pipeline_simplify(Program *program, PassSettings settings);
-
-/* Follows pipeline_simplify. With `order` 1 the output becomes the gradient, and with 2 the Hessian times
- * the direction. */
+/* Simplifies a program, and then makes of it one that can be planned. With `order` 1 its output becomes the
+ * gradient, and with 2 the Hessian times the direction. */
+void pipeline_simplify(Program *program, PassSettings settings, int order);
 void pipeline_differentiate(Program *program, PassSettings settings, int order);
 
 #endif

@@ -3,7 +3,6 @@
  * alone: R·Rᵀ is their scatter about the groups' means. */
 #include <float.h>
 #include <math.h>
-#include <string.h>
 
 #include "dsl/passes/passes.h"
 #include "dsl/passes/terms.h"
@@ -22,28 +21,6 @@ typedef struct {
     int32_t *starts; /* where each column starts, in `data` and in the rows of `rest` */
     int32_t *group_of, groups, leaders[MOST_GROUPS], sizes[MOST_GROUPS];
 } Scatter;
-
-static bool contains(BufferList buffers, int32_t wanted)
-{
-    FOR_EACH (buffer, buffers)
-        if (*buffer == wanted)
-            return true;
-    return false;
-}
-
-/* The one operation that writes a buffer, or NULL. */
-static const Operation *only_writer(Program *program, int32_t buffer)
-{
-    const Operation *writer = NULL;
-    FOR_EACH (operation, program->operations) {
-        if (!contains(operation_writes(program, operation), buffer))
-            continue;
-        if (writer)
-            return NULL;
-        writer = operation;
-    }
-    return writer;
-}
 
 /* Takes the squares of a buffer's cells out of a copy of a term, and adds their coefficients to `weights`. */
 static Operation without_squares(Program *program, const Operation *map, int32_t buffer, double *weights)
@@ -74,12 +51,12 @@ static bool find_coefficient(Scatter *s)
         return false;
     double *weights = ARENA_NEW(&program->scratch, double, cells);
     FOR_EACH (reader, program->operations) {
-        if (!contains(operation_reads(program, reader), buffer))
+        if (!operation_does_read(program, reader, buffer))
             continue;
         if (!only_adds_terms(reader))
             return false;
         Operation rest = without_squares(program, reader, buffer, weights);
-        if (contains(operation_reads(program, &rest), buffer))
+        if (operation_does_read(program, &rest, buffer))
             return false;
     }
     s->coefficient = weights[0];
@@ -103,10 +80,8 @@ static bool find_data(Scatter *s)
     s->rest = map_like(s->solve);
     s->data = program->constants;
     if (sides.buffer != BUFFER_CONSTANTS) {
-        const Operation *writer = only_writer(program, sides.buffer);
-        if (!writer || writer->scan || writer->writes.count != 1 ||
-            writer->rows != program->buffers.items[sides.buffer].size ||
-            !index_equal(writer->writes.items[0].to.index, (Index){0, PATTERN_CONSECUTIVE}))
+        const Operation *writer = whole_buffer_writer(program, sides.buffer);
+        if (!writer)
             return false;
         Node sum = ir_node(graph, writer->writes.items[0].value);
         if (sum.op != IR_ADD && sum.op != IR_SUB)
@@ -180,30 +155,18 @@ static Access scatter_factor(const Scatter *s, const double *centres, const long
     Program *program = s->program;
     Arena *scratch = &program->scratch;
     ptrdiff_t order = s->order;
-    double **variables = ARENA_NEW(scratch, double *, order + 1);
-    int32_t *observations = ARENA_NEW(scratch, int32_t, s->count);
-    for (ptrdiff_t i = 0; i <= order; i++)
+    double **variables = ARENA_NEW(scratch, double *, order);
+    for (ptrdiff_t i = 0; i < order; i++)
         variables[i] = ARENA_NEW(scratch, double, s->count);
     for (int32_t j = 0; j < s->count; j++) {
-        observations[j] = j;
         for (ptrdiff_t i = 0, at = s->group_of[j] * order; i < order; i++, at++)
             variables[i][j] =
                 (double)((long double)s->data[s->starts[j] + i] - centres[at] - corrections[at]);
     }
-    double *upper = ARENA_NEW(scratch, double, (order + 1) * (order + 1));
-    factor_residuals((Residuals){variables, s->order, observations, s->count},
-                     ARENA_NEW(scratch, double, order), upper,
-                     ARENA_NEW(scratch, double, factor_scratch_cells(s->order)));
-
-    int32_t start = program->buffers.items[BUFFER_CONSTANTS].size;
-    program_check_cells(program, start + order * order);
-    double *constants =
-        pool_resize(&program->pool, program->constants, (size_t)(start + order * order), sizeof *constants);
-    for (ptrdiff_t j = 0; j < order; j++)
-        memcpy(constants + start + j * order, upper + j * (order + 1), (size_t)order * sizeof *constants);
-    program->constants = constants;
-    program->buffers.items[BUFFER_CONSTANTS].size += s->order * s->order;
-    return (Access){BUFFER_CONSTANTS, {start, PATTERN_UNIFORM}};
+    Access triangle = program_add_constants(program, order * order);
+    factor_columns(variables, s->order, s->count, program->constants + triangle.index.base,
+                   ARENA_NEW(scratch, double, factor_scratch_cells(s->order)));
+    return triangle;
 }
 
 /* Appends a map that stores √n·(ȳ - μ) for each group. It takes over the centres. */
@@ -280,7 +243,7 @@ static bool replace_solve(Program *program, const Operation *solve, Operations *
 
     int32_t solution = call->matrices[MATRIX_C].buffer;
     FOR_EACH (reader, program->operations)
-        if (contains(operation_reads(program, reader), solution))
+        if (operation_does_read(program, reader, solution))
             *reader = without_squares(program, reader, solution, NULL);
     return true;
 }

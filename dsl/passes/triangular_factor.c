@@ -64,7 +64,7 @@ static void factor_about(Residuals residuals, const double *centre, double *fact
                     i < count ? residuals.columns[j][residuals.rows ? residuals.rows[first + i] : first + i]
                               : 0;
         double *offsets = block + (ptrdiff_t)residuals.count * BLOCK;
-        for (int i = 0; i < count; i++) {
+        for (int i = 0; centre && i < count; i++) {
             long double residual = offsets[i];
             for (ptrdiff_t j = 0; j < residuals.count; j++)
                 residual += (long double)block[j * BLOCK + i] * centre[j];
@@ -93,4 +93,9 @@ bool factor_residuals(Residuals residuals, double *centre, double *factor, doubl
         if (!isfinite(factor[i] * factor[i]))
             return false;
     return true;
+}
+
+void factor_columns(double *const *columns, int count, int32_t rows, double *factor, double *scratch)
+{
+    factor_about((Residuals){columns, count - 1, NULL, rows}, NULL, factor, scratch);
 }

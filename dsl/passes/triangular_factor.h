@@ -1,4 +1,4 @@
-/* Least squares for passes/compress.c. */
+/* Least squares for the passes that shrink data. */
 #ifndef DSL_PASSES_TRIANGULAR_FACTOR_H
 #define DSL_PASSES_TRIANGULAR_FACTOR_H
 
@@ -20,5 +20,8 @@ size_t factor_scratch_cells(int count);
  * that for every p the residuals' sum of squares is |R · (p - centre, 1)|². Returns false if the data is too
  * large or too odd for that to be finite. */
 bool factor_residuals(Residuals residuals, double *centre, double *factor, double *scratch);
+
+/* Writes the upper triangle R, row by row, for which Rᵀ·R is the columns' cross-product. */
+void factor_columns(double *const *columns, int count, int32_t rows, double *factor, double *scratch);
 
 #endif

@@ -18,6 +18,8 @@ enum {
     /* Promises that A or B, as stored, is square with zeros above its diagonal. A kernel may ignore them. */
     MATRIX_A_IS_LOWER = 1 << 6,
     MATRIX_B_IS_LOWER = 1 << 7,
+    MATRIX_SLOPES_BY_A = 1 << 8,
+    MATRIX_SLOPES_BY_B = 1 << 9,
     /* The flags from this bit up hold the shortest side of a product that goes to OpenBLAS; 0 is the default.
      */
     MATRIX_BLAS_FROM_SHIFT = 32

@@ -1,10 +1,15 @@
-/* Register tiles for AVX2. */
+/* The vector kernels for AVX2. */
 #include <immintrin.h>
 #include <stdint.h>
 
 enum { TILE_LANES = 4, TILE_COLUMNS = TILE_LANES };
 #define TILE_TARGET __attribute__((target("avx2,fma")))
 typedef double Lanes __attribute__((vector_size(32), aligned(sizeof(double)), may_alias));
+
+TILE_TARGET static inline Lanes fused(Lanes a, Lanes b, Lanes sums)
+{
+    return _mm256_fmadd_pd(a, b, sums);
+}
 
 TILE_TARGET static inline Lanes multiply_add(Lanes vector, double number, Lanes sums)
 {
@@ -32,6 +37,8 @@ TILE_TARGET static inline void store_part(double *cells, int64_t first, int64_t 
             cells[lane] = values[lane];
 }
 
+#define MARKOV_KERNELS narrow_markov_kernels
+#include "lib/math/markov_body.h"
 #include "lib/math/tiles_body.h"
 
 void narrow_tiles_product(const Product *p)

@@ -1,28 +1,15 @@
 /* Products and triangular solves in register tiles. They beat OpenBLAS on small and thin matrices, since they
  * set up little, and on triangles, since they visit only the tiles that count.
  *
- * A file includes this to get `product_by_tiles` and `solve_by_tiles` at one width. It first defines the type
- * Lanes, TILE_LANES, TILE_COLUMNS, the attribute TILE_TARGET, and the functions `multiply_add`,
- * `sum_of_lanes`, `load_part` and `store_part`. The last two touch only the lanes from `first` up to `last`.
+ * A file defines TILE_COLUMNS, and includes this to get `product_by_tiles` and `solve_by_tiles` at one width.
  */
 #ifndef LIB_MATH_TILES_BODY_H
 #define LIB_MATH_TILES_BODY_H
 
 #include "lib/math/small.h"
+#include "lib/math/vector_body.h"
 
-/* Each body is inlined for each count of vectors, so that its sums stay in registers. */
-#define TILE_INLINED TILE_TARGET static inline __attribute__((always_inline))
-#define UNROLLED _Pragma("GCC unroll 8")
-#define BY_VECTORS(function, rows, ...)                    \
-    ((rows) <= TILE_LANES       ? function(1, __VA_ARGS__) \
-     : (rows) <= 2 * TILE_LANES ? function(2, __VA_ARGS__) \
-                                : function(TILE_VECTORS, __VA_ARGS__))
-
-enum {
-    TILE_VECTORS = 3,
-    TILE_ROWS = TILE_VECTORS * TILE_LANES,
-    BLOCK_COLUMNS = 256, /* a block of B stays in the second cache */
-};
+enum { BLOCK_COLUMNS = 256 }; /* a block of B stays in the second cache */
 
 /* Rows [row, row + rows) and columns [first, last) of A, readable as whole vectors in each column. */
 typedef struct {
@@ -30,16 +17,6 @@ typedef struct {
     int64_t across;
     int64_t row, rows, first, last;
 } Panel;
-
-static int64_t least(int64_t a, int64_t b)
-{
-    return a < b ? a : b;
-}
-
-static int64_t greatest(int64_t a, int64_t b)
-{
-    return a > b ? a : b;
-}
 
 /* Gives each column TILE_ROWS cells, and fills its last vector with zeros. */
 TILE_TARGET static void pack(View from, int64_t rows, int64_t columns, double *packed)
@@ -216,7 +193,7 @@ TILE_INLINED void add_rows(int64_t rows, int64_t k, double sign, View a, const d
     for (int64_t l = 0; l < whole; l += TILE_LANES) {
         UNROLLED
         for (int64_t i = 0; i < rows; i++)
-            sums[i] += *(const Lanes *)(a.cells + l + i * a.down) * *(const Lanes *)(x + l);
+            sums[i] = fused(*(const Lanes *)(a.cells + l + i * a.down), *(const Lanes *)(x + l), sums[i]);
     }
     UNROLLED
     for (int64_t i = 0; i < rows; i++)

@@ -1,10 +1,15 @@
-/* Register tiles for AVX-512. */
+/* The vector kernels for AVX-512. */
 #include <immintrin.h>
 #include <stdint.h>
 
 enum { TILE_LANES = 8, TILE_COLUMNS = TILE_LANES };
 #define TILE_TARGET __attribute__((target("avx512f")))
 typedef double Lanes __attribute__((vector_size(64), aligned(sizeof(double)), may_alias));
+
+TILE_TARGET static inline Lanes fused(Lanes a, Lanes b, Lanes sums)
+{
+    return _mm512_fmadd_pd(a, b, sums);
+}
 
 TILE_TARGET static inline Lanes multiply_add(Lanes vector, double number, Lanes sums)
 {
@@ -34,6 +39,8 @@ TILE_TARGET static inline void store_part(double *cells, int64_t first, int64_t 
     _mm512_mask_storeu_pd(cells, lanes_between(first, last), values);
 }
 
+#define MARKOV_KERNELS wide_markov_kernels
+#include "lib/math/markov_body.h"
 #include "lib/math/tiles_body.h"
 
 void wide_tiles_product(const Product *p)

@@ -35,7 +35,7 @@ static const struct {
      "1 .+ w)",
      "240 rows", true},
     {OPTIMISE_TRIANGLE,
-     "a ~ Normal(); K = exp.(-abs.(x[1:12] .- x[1:12]') * exp(a)) + I; y[1:12] ~ MvNormal(zeros(12), K)",
+     "a ~ Normal(); K = exp.(-abs2.(x[1:12] .- x[1:12]') * exp(a)) + I; y[1:12] ~ MvNormal(zeros(12), K)",
      "144 rows", true},
     {OPTIMISE_MERGE, "a::RealVector{3}; z ~ BernoulliLogit(a[g] .* w)", "240 rows", true},
     {OPTIMISE_HOIST, "a::RealVector{7}; target += sin.(erf.(a[h]) .* x)", "map of 7 rows", false},
