@@ -56,7 +56,7 @@ enum { RECENT_CONSTANT_BITS = 6 };
 typedef struct {
     Pool *pool;
     bool simplifies;  /* if not, only constants and known conditions fold */
-    bool is_expanded; /* no rewrite may bring back what passes/expand.c has written out */
+    bool is_expanded; /* no rewrite may bring back what passes/scalar/expand.c has written out */
     LIST(Node) nodes;
     Ref *buckets;
     uint32_t bucket_count;

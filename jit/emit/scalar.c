@@ -105,7 +105,7 @@ static Llvm call_special(Emitter *e, int64_t tag, const Llvm *arguments)
     return call_in_parts(e, name, 1, arguments, 3, LLVMConstInt(e->int32, special_order_of(tag), false));
 }
 
-/* exp(-|x|), as passes/expand.c makes it. */
+/* exp(-|x|), as passes/scalar/expand.c makes it. */
 bool is_decay(const Graph *graph, Ref ref)
 {
     Ref exponent = ir_match(graph, ref, IR_EXP), size = exponent ? ir_match(graph, exponent, IR_NEG) : 0;

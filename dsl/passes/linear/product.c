@@ -1,9 +1,10 @@
 /* A sum of data times a parameter, in which every result meets every parameter once, is a matrix times a
- * vector, however it was spelt. As one, it needs no index, and passes/compress_wide.c can see into it. */
+ * vector, however it was spelt. As one, it needs no index, and passes/linear/compress_wide.c can see into it.
+ */
 #include <string.h>
 
+#include "dsl/passes/loops/sharing.h"
 #include "dsl/passes/passes.h"
-#include "dsl/passes/sharing.h"
 
 enum { SHORTEST_SIDE = 24 };
 

@@ -1,6 +1,6 @@
 /* An expression as `Σ data · atom + data`, where the atoms hold all that depends on parameters. */
-#ifndef DSL_PASSES_LINEAR_FORM_H
-#define DSL_PASSES_LINEAR_FORM_H
+#ifndef DSL_PASSES_LINEAR_LINEAR_FORM_H
+#define DSL_PASSES_LINEAR_LINEAR_FORM_H
 
 #include "dsl/ir/program.h"
 

@@ -1,7 +1,7 @@
 /* Forward-mode differentiation: beside each write goes one of its tangent, to the same cell of a tangent
  * buffer. On the adjoint program that gives the Hessian times a vector. */
-#include "dsl/passes/derivatives.h"
-#include "dsl/passes/matrix_derivatives.h"
+#include "dsl/passes/derive/derivatives.h"
+#include "dsl/passes/derive/matrix_derivatives.h"
 #include "dsl/passes/passes.h"
 
 static Operation with_tangents(Program *program, const Operation *map, const int32_t *tangents)

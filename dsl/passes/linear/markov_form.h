@@ -1,6 +1,6 @@
 /* Finds in a covariance matrix the form that lib/math/markov.h describes. */
-#ifndef DSL_PASSES_MARKOV_FORM_H
-#define DSL_PASSES_MARKOV_FORM_H
+#ifndef DSL_PASSES_LINEAR_MARKOV_FORM_H
+#define DSL_PASSES_LINEAR_MARKOV_FORM_H
 
 #include "dsl/ir/program.h"
 

@@ -1,6 +1,7 @@
-/* The case of passes/compress.c in which there are so many predictors that they stand in a matrix product. */
-#ifndef DSL_PASSES_COMPRESS_WIDE_H
-#define DSL_PASSES_COMPRESS_WIDE_H
+/* The case of passes/linear/compress.c in which there are so many predictors that they stand in a matrix
+ * product. */
+#ifndef DSL_PASSES_LINEAR_COMPRESS_WIDE_H
+#define DSL_PASSES_LINEAR_COMPRESS_WIDE_H
 
 #include "dsl/ir/program.h"
 

@@ -1,4 +1,4 @@
-#include "dsl/passes/derivatives.h"
+#include "dsl/passes/derive/derivatives.h"
 
 #include <math.h>
 

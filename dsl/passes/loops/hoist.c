@@ -3,8 +3,8 @@
  * map has just the rows that some old row had, so it cannot bring in a NaN from a cell that none reads. */
 #include <string.h>
 
+#include "dsl/passes/loops/sharing.h"
 #include "dsl/passes/passes.h"
-#include "dsl/passes/sharing.h"
 
 /* In the units of ir_ops: a gather and the scatter of its adjoint, and a loop's start and end. */
 enum { GATHER_COST = 12, LOOP_COST = 200 };

@@ -1,6 +1,7 @@
 /* A scan waits for each step before the next, so it should hold only what the next step needs. A value that
  * one of its maps passes to another within a step is passed directly, and a write that the scan never reads
- * moves to a map after it, which can use whole vectors. passes/hoist.c moves out what can come before. */
+ * moves to a map after it, which can use whole vectors. passes/loops/hoist.c moves out what can come before.
+ */
 #include "dsl/passes/passes.h"
 
 enum { LARGEST_PASSED = 64 };

@@ -1,4 +1,4 @@
-#include "dsl/passes/linear_form.h"
+#include "dsl/passes/linear/linear_form.h"
 
 enum { MOST_SPLITS = 1024 }; /* a graph can hold a sum with exponentially many terms */
 

@@ -1,6 +1,6 @@
 /* Computing with data columns while compiling. */
-#ifndef DSL_PASSES_FOLD_H
-#define DSL_PASSES_FOLD_H
+#ifndef DSL_PASSES_SCALAR_FOLD_H
+#define DSL_PASSES_SCALAR_FOLD_H
 
 #include "dsl/ir/program.h"
 

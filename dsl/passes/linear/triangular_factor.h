@@ -1,6 +1,6 @@
 /* Least squares for the passes that shrink data. */
-#ifndef DSL_PASSES_TRIANGULAR_FACTOR_H
-#define DSL_PASSES_TRIANGULAR_FACTOR_H
+#ifndef DSL_PASSES_LINEAR_TRIANGULAR_FACTOR_H
+#define DSL_PASSES_LINEAR_TRIANGULAR_FACTOR_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -3,10 +3,10 @@
  */
 #include "lib/math/markov.h"
 
-#include "dsl/passes/markov_form.h"
+#include "dsl/passes/linear/markov_form.h"
+#include "dsl/passes/linear/triangular_factor.h"
 #include "dsl/passes/passes.h"
 #include "dsl/passes/terms.h"
-#include "dsl/passes/triangular_factor.h"
 
 typedef struct {
     Program *program;

@@ -1,6 +1,6 @@
 /* The derivative of each primitive, for both directions of differentiation. */
-#ifndef DSL_PASSES_DERIVATIVES_H
-#define DSL_PASSES_DERIVATIVES_H
+#ifndef DSL_PASSES_DERIVE_DERIVATIVES_H
+#define DSL_PASSES_DERIVE_DERIVATIVES_H
 
 #include "dsl/ir/graph.h"
 

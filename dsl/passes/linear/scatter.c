@@ -4,9 +4,9 @@
 #include <float.h>
 #include <math.h>
 
+#include "dsl/passes/linear/triangular_factor.h"
 #include "dsl/passes/passes.h"
 #include "dsl/passes/terms.h"
-#include "dsl/passes/triangular_factor.h"
 
 enum { FEWEST_COLUMNS = 8, MOST_GROUPS = 256 };
 

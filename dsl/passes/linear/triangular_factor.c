@@ -1,7 +1,7 @@
 /* QR by Householder reflections, a block of rows at a time. Cross-products would square the condition
  * number. QR alone still loses the digits that a large mean takes up, so a first fit is subtracted from each
  * row, in extended precision, and the factor is that of what remains. */
-#include "dsl/passes/triangular_factor.h"
+#include "dsl/passes/linear/triangular_factor.h"
 
 #include <math.h>
 #include <string.h>

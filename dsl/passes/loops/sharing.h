@@ -1,6 +1,6 @@
 /* For each node of a map's graph: which rows are sure to give it the same value. */
-#ifndef DSL_PASSES_SHARING_H
-#define DSL_PASSES_SHARING_H
+#ifndef DSL_PASSES_LOOPS_SHARING_H
+#define DSL_PASSES_LOOPS_SHARING_H
 
 #include "dsl/ir/group.h"
 

@@ -1,9 +1,9 @@
 /* Each term is `weight × core`, where the weight is data. Rows with the same core become one row whose
  * weight is the sum of theirs. So `-log(σ)` is computed once, a term of data alone folds to a constant, and
  * a likelihood on categorical predictors has one row for each cell of their table. */
-#include "dsl/passes/fold.h"
+#include "dsl/passes/loops/sharing.h"
 #include "dsl/passes/passes.h"
-#include "dsl/passes/sharing.h"
+#include "dsl/passes/scalar/fold.h"
 #include "dsl/passes/terms.h"
 
 enum { FEWEST_ROWS_SAVED = 12 }; /* to pay for another loop */

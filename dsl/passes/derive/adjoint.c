@@ -1,8 +1,8 @@
 /* Reverse-mode differentiation. The operations run forwards without their terms of the target, and then
  * backwards: each load of a map becomes an addition to the same cell of an adjoint buffer. A term's adjoint
  * is 1 and waits for nothing, so its value and its derivative are computed in one loop. */
-#include "dsl/passes/derivatives.h"
-#include "dsl/passes/matrix_derivatives.h"
+#include "dsl/passes/derive/derivatives.h"
+#include "dsl/passes/derive/matrix_derivatives.h"
 #include "dsl/passes/passes.h"
 
 typedef struct {

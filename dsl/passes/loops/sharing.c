@@ -1,4 +1,4 @@
-#include "dsl/passes/sharing.h"
+#include "dsl/passes/loops/sharing.h"
 
 typedef struct {
     int a, b, both; /* `b` is -1 for a leaf's pattern, and -2 for its column */

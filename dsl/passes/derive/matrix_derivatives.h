@@ -1,6 +1,6 @@
 /* The derivatives of matrix operations, as further matrix operations, which can be differentiated again. */
-#ifndef DSL_PASSES_MATRIX_DERIVATIVES_H
-#define DSL_PASSES_MATRIX_DERIVATIVES_H
+#ifndef DSL_PASSES_DERIVE_MATRIX_DERIVATIVES_H
+#define DSL_PASSES_DERIVE_MATRIX_DERIVATIVES_H
 
 #include "dsl/ir/program.h"
 

@@ -2,13 +2,13 @@
  * its data, whatever the number of rows. The term is `(scale × (Σ data · atom + data))²`, and the rows fall
  * into groups within which the scale and the atoms do not change: one group in a plain regression, and one
  * for each level in a multilevel one. */
-#include "dsl/passes/compress_wide.h"
-#include "dsl/passes/fold.h"
-#include "dsl/passes/linear_form.h"
+#include "dsl/passes/linear/compress_wide.h"
+#include "dsl/passes/linear/linear_form.h"
+#include "dsl/passes/linear/triangular_factor.h"
+#include "dsl/passes/loops/sharing.h"
 #include "dsl/passes/passes.h"
-#include "dsl/passes/sharing.h"
+#include "dsl/passes/scalar/fold.h"
 #include "dsl/passes/terms.h"
-#include "dsl/passes/triangular_factor.h"
 
 enum { FEWEST_ROWS = 24, MOST_ATOMS = 64, MOST_WRITTEN_OUT = 4 };
 

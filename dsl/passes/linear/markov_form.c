@@ -1,7 +1,7 @@
 /* Each term of a cell (i, j) must be 0 off the diagonal, or else a product c · g(i) · g(j) · decay. A decay
  * is a power or an exponential of a distance, and the distances must add up along one sequence of the rows.
  */
-#include "dsl/passes/markov_form.h"
+#include "dsl/passes/linear/markov_form.h"
 
 #include <float.h>
 #include <math.h>

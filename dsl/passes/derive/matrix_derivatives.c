@@ -1,6 +1,6 @@
 /* The rules are those of Giles (2008), and for the Cholesky factor Murray (2016). Φ keeps a lower triangle
  * and halves its diagonal. */
-#include "dsl/passes/matrix_derivatives.h"
+#include "dsl/passes/derive/matrix_derivatives.h"
 
 enum { TA = MATRIX_TRANSPOSE_A, TB = MATRIX_TRANSPOSE_B, PHI = MATRIX_LOWER | MATRIX_HALVE_DIAGONAL };
 

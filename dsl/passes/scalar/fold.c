@@ -1,4 +1,4 @@
-#include "dsl/passes/fold.h"
+#include "dsl/passes/scalar/fold.h"
 
 #include <string.h>
 

@@ -1,10 +1,10 @@
 /* The product by the data's matrix gives way to one by the triangular factor. */
-#include "dsl/passes/compress_wide.h"
+#include "dsl/passes/linear/compress_wide.h"
 
-#include "dsl/passes/fold.h"
-#include "dsl/passes/linear_form.h"
+#include "dsl/passes/linear/linear_form.h"
+#include "dsl/passes/linear/triangular_factor.h"
 #include "dsl/passes/passes.h"
-#include "dsl/passes/triangular_factor.h"
+#include "dsl/passes/scalar/fold.h"
 
 enum { MOST_PREDICTORS = 256 }; /* the factor costs as much as that many gradients, several times over */
 
