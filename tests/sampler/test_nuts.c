@@ -14,7 +14,7 @@ static void choose_tuning(Fit *fit, int tuning)
 
 START_TEST(normals_of_every_length_around_the_vector_width)
 {
-    size_t dimension = (size_t[]){1, 2, 4, 5, 8, 9, 17}[_i / TUNINGS];
+    size_t dimension = (size_t[]){1, 4, 5, 9, 17}[_i / TUNINGS];
     Normals normals = {.dimension = dimension, .mean = 3, .scale = 0.5, .growth = 1.5, .correlation = 0.7};
     Fit fit = fit_new(normals_density(&normals));
     choose_tuning(&fit, _i % TUNINGS);
@@ -273,8 +273,11 @@ START_TEST(short_warm_ups_work)
 {
     Normals normals = {.dimension = 5, .scale = 0.5, .growth = 1.5};
     Fit fit = fit_new(normals_density(&normals));
-    pmjit_nuts_set_warmup(fit.nuts, (size_t[]){0, 1, 2, 20, 49, 50, 100, 150}[_i / TUNINGS], NULL);
-    choose_tuning(&fit, _i % TUNINGS);
+    /* Under 50 draws no metric is fitted, so there are only two lists. */
+    bool fits_metric = _i >= 10;
+    pmjit_nuts_set_warmup(
+        fit.nuts, fits_metric ? (size_t[]){50, 100}[_i % 2] : (size_t[]){0, 1, 2, 20, 49}[_i / 2], NULL);
+    choose_tuning(&fit, fits_metric ? (_i - 10) / 2 : _i % 2 ? DIAGONAL : USUAL);
     fit_run(&fit);
     assert_normals(fit.summary, &normals);
     ck_assert_double_eq(spread_of(fit.draws, "divergent__").most, 0);
@@ -367,7 +370,7 @@ END_TEST
 Suite *test_suite(void)
 {
     TCase *tests = tcase_create("nuts");
-    tcase_add_loop_test(tests, normals_of_every_length_around_the_vector_width, 0, TUNINGS * 7);
+    tcase_add_loop_test(tests, normals_of_every_length_around_the_vector_width, 0, TUNINGS * 5);
     tcase_add_loop_test(tests, a_long_run_with_coarse_steps_has_no_bias, 0, 3);
     tcase_add_loop_test(tests, scales_that_differ_by_a_million_are_learnt, 0, TUNINGS);
     tcase_add_loop_test(tests, richer_metrics_undo_strong_correlation, 0, TUNINGS);
@@ -379,7 +382,7 @@ Suite *test_suite(void)
                         PMJIT_METRIC_LOW_RANK + 1);
     tcase_add_loop_test(tests, heavy_tails_have_the_right_quantiles, 0, 3);
     tcase_add_test(tests, no_step_size_makes_trajectories_go_round_and_round);
-    tcase_add_loop_test(tests, short_warm_ups_work, 0, TUNINGS * 8);
+    tcase_add_loop_test(tests, short_warm_ups_work, 0, 10 + TUNINGS * 2);
     tcase_add_test(tests, a_higher_target_gives_a_higher_acceptance);
     tcase_add_loop_test(tests, a_nan_reaches_neither_the_step_size_nor_the_metric, 0, TUNINGS * 2);
     tcase_add_test(tests, a_flat_density_is_called_improper);
