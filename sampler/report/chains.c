@@ -151,7 +151,7 @@ void chains_write(Text *json, const pmjit_report *report, const Rows *rows)
     json_count(json, "drawCount", draws_total_length(draws));
     json_number(json, "divergences", chain_total(report->summary, PMJIT_CHAIN_DIVERGENCES), 12);
     json_number(json, "thinnedDivergences", thinned_divergences(draws), 12);
-    json_number(json, "leastEbfmi", LEAST_EBFMI, 6);
+    json_number(json, "leastEbfmi", MIN_EBFMI, 6);
     json_open(json, "chains", "[");
     for (size_t chain = 0, plotted = 0; chain < draws->chain_count; chain++) {
         bool is_plotted =

@@ -140,8 +140,9 @@ static int side_of_misfit(const double *values, size_t count, double sds)
 
 /* Whether the running sum along the observed row strays from the usual one further than a replicate's does.
  */
-static bool strays(Check *check, const double *table, size_t rows, size_t width)
+static bool strays(Check *check, const double *table, size_t width)
 {
+    size_t rows = check->row_count;
     double *sums = new_table(check, 1), *distances = new_table(check, 1);
     for (size_t column = 0; column < width; column++) {
         for (size_t row = 0; row < rows; row++)
@@ -154,6 +155,29 @@ static bool strays(Check *check, const double *table, size_t rows, size_t width)
     return side_of_misfit(distances, rows, 4) > 0;
 }
 
+/* Whether the observed row falls further below the usual one, from any column to a later one, than a
+ * replicate does. A rise is no sign of misfit: partial pooling pulls predictions in, and so always leaves
+ * one. */
+static bool falls(Check *check, const double *table, size_t width)
+{
+    size_t rows = check->row_count;
+    double means[MOST_GROUPS], sds[MOST_GROUPS], *drops = new_table(check, 1);
+    for (size_t column = 0; column < width; column++) {
+        for (size_t row = 0; row < rows; row++)
+            check->values[row] = table[row * width + column];
+        find_moments(check->values + 1, rows - 1, &means[column], &sds[column]);
+    }
+    for (size_t later = 1; later < width; later++) {
+        for (size_t earlier = 0; earlier < later; earlier++) {
+            double usual = means[earlier] - means[later], sd = hypot(sds[earlier], sds[later]);
+            for (size_t row = 0; sd > 1e-9 * fabs(means[later]) && row < rows; row++)
+                drops[row] = fmax(drops[row],
+                                  (table[row * width + earlier] - table[row * width + later] - usual) / sd);
+        }
+    }
+    return side_of_misfit(drops, rows, 4) > 0;
+}
+
 static void add_misfit(Check *check, const char *subject, const char *complaint)
 {
     text_format(&check->misfits, "%s%s %s", check->misfits.length ? "; " : "", subject, complaint);
@@ -161,8 +185,9 @@ static void add_misfit(Check *check, const char *subject, const char *complaint)
 }
 
 /* For each column: the observed value, and the replicates' median and central 90%. */
-static void write_bands(Check *check, const double *table, size_t rows, size_t width)
+static void write_bands(Check *check, const double *table, size_t width)
 {
+    size_t rows = check->row_count;
     double *bands = ARENA_NEW(&check->arena, double, 4 * width);
     for (size_t column = 0; column < width; column++) {
         for (size_t row = 1; row < rows; row++)
@@ -210,14 +235,14 @@ static void write_shape(Check *check)
     bins_write(json, "bins", bins);
     size_t drawn = check->row_count <= DRAWN_REPLICATES ? check->row_count : DRAWN_REPLICATES + 1;
     if (bins.are_whole)
-        write_bands(check, shares, check->row_count, bins.count);
+        write_bands(check, shares, bins.count);
     else
         json_packed(json, "shares", shares, drawn * bins.count, 2);
     json_open(json, "labels", "[");
     for (size_t i = 0; check->kind == KIND_CATEGORIES && i < check->label_count; i++)
         json_name(json, NULL, check->labels[i]);
     text_add(json, "]");
-    if (strays(check, shares, check->row_count, bins.count))
+    if (strays(check, shares, bins.count))
         add_misfit(check, "their distribution", "has another shape");
     text_add(json, "}");
 }
@@ -326,8 +351,8 @@ static void write_groups(Check *check)
         }
     }
     json_open(&check->json, "groups", "{");
-    write_bands(check, means, check->row_count, groups);
-    if (strays(check, means, check->row_count, groups))
+    write_bands(check, means, groups);
+    if (falls(check, means, groups))
         add_misfit(check, "they", "are too high or too low for part of the range of predictions");
     text_add(&check->json, "}");
 }
@@ -345,7 +370,7 @@ static void write_intervals(Check *check)
             table[row * count + i] = check->rows[row][cell];
     }
     text_add(&check->json, "]");
-    write_bands(check, table, check->row_count, count);
+    write_bands(check, table, count);
     text_add(&check->json, "}");
 }
 

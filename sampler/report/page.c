@@ -78,7 +78,7 @@ static void write_run(Text *html, const pmjit_draws *draws)
 
 static void write_model(Text *html, const pmjit_report *report)
 {
-    text_add(html, "<div class=\"model\">\n");
+    text_add(html, "<div class=\"source\">\n");
     if (report->model_text) {
         text_add(html, "<pre><code>");
         add_at_most(html, report->model_text, LONGEST_MODEL);

@@ -163,8 +163,8 @@ static void write_variable(Plotter *plotter, const Rows *rows, const char *name,
         json_name(json, "name", summary->names.items[row]);
         write_figures(json, summary->rows[row].figures);
         json_number(json, "badness", row_badness(summary, row), 5);
-        if (rows->standings[row] == ROW_FEATURED)
-            json_count(json, plotter->report->is_requested[row] ? "requested" : "featured", 1);
+        if (plotter->report->is_requested[row])
+            json_count(json, "requested", 1);
         if (plotter->count > 0)
             write_plots(plotter, row, trace_points_of(rows, row));
         text_add(json, "}");

@@ -12,9 +12,6 @@
 
 enum { MOST_PLOTTED_CHAINS = 8 }; /* as many as there are colours that all can tell apart */
 
-/* Those of the summary's warnings. */
-static const double LEAST_EBFMI = 0.3, LEAST_ESS_PER_CHAIN = 100;
-
 struct pmjit_report {
     const pmjit_draws *draws;
     pmjit_summary *summary;

@@ -16,7 +16,7 @@ typedef enum { STATE_ABSENT, STATE_PASSED, STATE_DOUBTFUL, STATE_FAILED } State;
 
 double least_ess_wanted(const pmjit_summary *summary)
 {
-    return LEAST_ESS_PER_CHAIN * (double)summary->used_chains;
+    return MIN_ESS_PER_CHAIN * (double)summary->used_chains;
 }
 
 double row_badness(const pmjit_summary *summary, size_t row)
@@ -103,9 +103,8 @@ static void read_gauges(const pmjit_report *report, Gauge *gauges)
         "above",      wanted};
     gauges[GAUGE_DIVERGENCES] = (Gauge){"Divergences", "divergences",
                                         state_of(divergences, false, divergences > 0), .value = divergences};
-    gauges[GAUGE_EBFMI] =
-        (Gauge){"Lowest E-BFMI", "energy",   state_of(ebfmi, false, ebfmi <= LEAST_EBFMI), ebfmi, 2,
-                "above",         LEAST_EBFMI};
+    gauges[GAUGE_EBFMI] = (Gauge){
+        "Lowest E-BFMI", "energy", state_of(ebfmi, false, ebfmi <= MIN_EBFMI), ebfmi, 2, "above", MIN_EBFMI};
     gauges[GAUGE_DEPTH] =
         (Gauge){"At maximum depth", "energy", state_of(hits, hits > 0, false), .value = hits};
     gauges[GAUGE_CHECKS] =

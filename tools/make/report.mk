@@ -18,4 +18,4 @@ $(BUILD)/internal.a $(BUILD)/libpmjit.so.$(VERSION) $(BUILD)/libpmjit.a: $(BUILD
 browser-package:
 	@sh tools/make/install-packages.sh chromium
 
-$(BUILD)/tests/sampler/report/test_browser: | browser-package
+$(BUILD)/tests/sampler/report/test_browser: | $(BUILD)/pmjit browser-package

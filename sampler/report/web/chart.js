@@ -22,7 +22,8 @@ function logTicks([low, high]) {
 }
 
 function padded([low, high], share = 0.04) {
-  const margin = high * share - low * share || Math.abs(low) * 0.01 || 1;
+  const room = Math.max(high * share - low * share, Math.abs(low) * 1e-14); // the second allows for rounding
+  const margin = (high > low ? room : Math.abs(low) * 0.01) || 1;
   return [Math.max(low - margin, -Number.MAX_VALUE), Math.min(high + margin, Number.MAX_VALUE)];
 }
 
@@ -43,7 +44,7 @@ class Chart {
   // An axis has a `range` and a `label`, and may have `ticks`, `isLog` or `areWhole`.
   constructor(description, x, y, height = 180) {
     const yTicks = ticksOf(y, Infinity), longest = most([0, ...yTicks.map(([, label]) => [...label].length)]);
-    this.left = (y.label ? 22 : 8) + longest * 6.2;
+    this.left = (y.label ? 24 : 10) + longest * 6.6;
     this.right = WIDTH - 14;
     this.top = 8;
     this.bottom = height - 36;

@@ -44,14 +44,16 @@ function groupPlot({name, kind, groups: {bands: packed, misfit}}) {
     {label: isBinary ? 'Predicted share of ones' : `Predicted mean of ${name}`, range},
     {label: isBinary ? 'Observed share' : 'Observed − predicted', range: padded(extent(bandValues(bands)))}, 220);
   return drawBands(chart, bands, (range[1] - range[0]) / 110).figure(isBinary ? 'Calibration' : 'Binned residuals',
-    `The observations, in ${bands.length} equal groups by prediction. A curve or a slope away from the bars ` +
-    'suggests a missing term.', misfit);
+    `The observations, in ${bands.length} equal groups by prediction. A curve away from the bars suggests ` +
+    'a missing term. A steady rise is usual with partial pooling.', misfit);
 }
 
 function observationPlot({name, observations, intervals: {names, bands: packed}}) {
   const bands = unpackBands(packed).map((band, i) => ({...band, x: i + 1}));
+  const ticks = bands.length > 12 ? []
+    : names.map((cell, i) => [i + 1, shorten(labelIn(name, cell), Math.floor(44 / bands.length))]);
   const chart = new Chart(`Predictive intervals of ${name}`,
-    {label: 'Observations, in order of prediction', range: [0, bands.length + 1], ticks: []},
+    {label: 'Observations, in order of prediction', range: [0.3, bands.length + 0.7], ticks},
     {label: name, range: padded(extent(bandValues(bands)))}, 220);
   const scope = bands.length < observations ? `${bands.length} of the ${whole(observations)}, evenly picked. ` : '';
   return drawBands(chart, bands, 0.35, names)
@@ -67,7 +69,7 @@ function statisticPlot(check, {name, observed, tail, bins: packedBins, shares: p
     [bins.low + i * bins.width, bins.low + (i + 1) * bins.width, 0, share]).filter(bar => bar[3] > 0));
   const rarity = tail === 0 ? 'No simulation is' : `${significant(100 * tail, 2)}% of simulations are`;
   return chart.line('observed bold', y.range.map(height => [observed, height]))
-    .figure(heading, `Observed: ${significant(observed, 4)}. ${rarity} as far out on that side.`, misfit);
+    .figure(heading, `${rarity} as far out as the observed ${significant(observed, 4)}.`, misfit);
 }
 
 function checkCard(check) {

@@ -2,13 +2,16 @@
 
 const INTERVAL_PAGE = 20;
 
+// The "Oslo" of "a[Oslo]".
+const labelIn = (variable, cell) => cell.slice(variable.length + 1, -1) || cell;
+
 const intervalAxis = (variable, cells) =>
   ({label: variable.name, range: padded(extent(cells.flatMap(row => [row.q2_5, row.q97_5])))});
 
 function labelledIntervals(variable, cells, axis) {
-  const labelOf = row => row.name.slice(variable.name.length + 1, -1) || row.name;
   const chart = new Chart(`Intervals of ${variable.name}`, axis, {
-    range: [cells.length - 0.4, -0.6], ticks: cells.map((row, i) => [i, shorten(labelOf(row), 20), row.name]),
+    range: [cells.length - 0.4, -0.6],
+    ticks: cells.map((row, i) => [i, shorten(labelIn(variable.name, row.name), 20), row.name]),
   }, 48 + 16 * cells.length);
   if (axis.range[0] < 0 && axis.range[1] > 0) chart.line('reference', [[0, -0.6], [0, cells.length - 0.4]]);
   cells.forEach((row, i) => {
@@ -50,7 +53,7 @@ function showIntervals(section) {
     .map(variable => ({variable, cells: variable.rows.filter(row => Number.isFinite(row.median))}))
     .filter(({cells}) => cells.length > 1);
   if (waiting.length === 0) return section.append(note('There are no vectors or arrays to compare cell by cell.'));
-  const plots = grid();
+  const plots = element('div', {class: 'plots roomy'});
   const showMore = () => {
     plots.append(...waiting.splice(0, 6).map(intervalFigure));
     more.hidden = waiting.length === 0;

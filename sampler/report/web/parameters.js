@@ -1,5 +1,6 @@
 // Each parameter's density, trace and rank plots: the worst first, and any other on request.
 
+const FIRST_CARDS = 8;
 const FIGURES = ['mean', 'sd', 'mcse', 'q2_5', 'q25', 'median', 'q75', 'q97_5', 'bulk', 'tail', 'rhat'];
 const rows = data.variables.flatMap(variable => variable.rows);
 rows.forEach((row, index) => {
@@ -112,11 +113,17 @@ function matching(query) {
   return rows.filter(row => folded(row.name).includes(wanted));
 }
 
+// Those that were asked for, those that fail a check or come closest, the scalars, and then the rest.
+function plottingOrder() {
+  const worst = [...rows].sort((a, b) => ascending(b.badness, a.badness));
+  const scalars = data.variables.filter(({name, size}) => size === 1 && name !== 'lp__').map(({rows: [row]}) => row);
+  return [...new Set([...rows.filter(row => row.requested), ...worst.filter((row, i) => row.badness > 1 || i < 3),
+    ...scalars.filter(row => row.trace), ...worst])];
+}
+
 function showParameters(section) {
   if (data.length === 0 || rows.length === 0) return section.append(note('There are no draws to plot.'));
-  const standing = row => (row.requested ? 3 : row.badness > 1 ? 2 : row.featured && row.trace ? 1 : 0);
-  const order = [...rows].sort((a, b) =>
-    standing(b) - standing(a) || (a.requested ? 0 : ascending(b.badness, a.badness)));
+  const order = plottingOrder();
   const showMore = count => {
     order.filter(row => !row.card).slice(0, count).forEach(cardOf);
     more.hidden = rows.every(row => row.card);
@@ -125,11 +132,11 @@ function showParameters(section) {
   const scope = data.usedChains > plottedChains.length
     ? ` The plots show ${plottedChains.length} of the ${data.usedChains} chains; the figures use all.` : '';
   fill(section, {}, [
-    note('The parameters that mixed worst come first. Chains that agree have densities that overlap, traces ',
-      'like level bands of noise, and ranks that stay near the dashed line.', scope),
-    rows.length > 6 && parameterFinder(),
+    note('The parameters that mixed worst come first, and then the scalars. Chains that agree have densities that ',
+      'overlap, traces like level bands of noise, and ranks that stay near the dashed line.', scope),
+    rows.length > FIRST_CARDS && parameterFinder(),
     legend([...plottedChains.map(({number}, i) => [chainClass(i), `chain ${number}`]),
       data.divergences > 0 && ['divergent upright', 'divergence']]),
     cards, element('p', {class: 'controls'}, more)]);
-  showMore(clamp(rows.filter(row => row.requested).length + 3, 6, 27));
+  showMore(clamp(rows.filter(row => row.requested).length + 3, FIRST_CARDS, 27));
 }
