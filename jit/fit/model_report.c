@@ -6,7 +6,7 @@
 #include "lib/base/memory.h"
 
 /* The replicates hold about MOST_VALUES numbers, unless that would leave too few of them. */
-enum { MOST_VALUES = 10000000, MOST_REPLICATES = 800, FEWEST_REPLICATES = 24, MOST_OUTCOMES = 12 };
+enum { MOST_VALUES = 10000000, MOST_REPLICATES = 400, FEWEST_REPLICATES = 24, MOST_OUTCOMES = 12 };
 
 /* Each passes on what `text` holds, and empties it. */
 

@@ -1,5 +1,6 @@
 #include "sampler/report/bins.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -14,9 +15,10 @@ Bins bins_between(double low, double high, size_t count, bool are_whole)
         return (Bins){floor(low) - 0.5, width, (size_t)ceil(values / width), true};
     }
     double width = high / (double)count - low / (double)count;
-    if (width > 0)
+    double finest = fabs(low) * 4 * DBL_EPSILON; /* whose edges doubles can still tell apart */
+    if (width > finest)
         return (Bins){low, width, count, false};
-    width = fmax(fabs(low), 1) / 1000;
+    width = width > 0 ? 2 * finest : fmax(fabs(low), 1) / 1000;
     return (Bins){low - width * (double)count / 2, width, count, false};
 }
 

@@ -128,13 +128,14 @@ static double tail_share(const double *values, size_t count)
 }
 
 /* 1 or -1 if values[0] is far above or below the replicates, and otherwise 0. A tail share alone would often
- * be 0 by chance among a few dozen. */
+ * be 0 by chance among a few dozen, whose SD is also rough, so that the bar is higher for them. */
 static int side_of_misfit(const double *values, size_t count, double sds)
 {
     double mean, sd;
     find_moments(values + 1, count - 1, &mean, &sd);
     double gap = fabs(values[0] - mean);
-    bool is_far = gap > sds * sd && gap > 1e-9 * fabs(mean); /* rounding is no misfit */
+    bool is_far = gap > sds * sd * (1 + 12 / (double)(count - 1)) &&
+                  gap > 1e-9 * fabs(mean); /* rounding is no misfit */
     return is_far && tail_share(values, count) < 0.005 ? values[0] > mean ? 1 : -1 : 0;
 }
 

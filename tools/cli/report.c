@@ -1,11 +1,11 @@
-/* `pmjit report`. */
-#include "tools/cli/report.h"
-
+/* `pmjit report`: loads a fit, or draws alone, and writes its page. */
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 #include <unistd.h>
 
+#include "tools/cli/fit.h"
+#include "tools/cli/store.h"
 #include "tools/cli/writer.h"
 
 static const char *path_from(const Arguments *arguments, const char *default_path)
@@ -36,7 +36,8 @@ static void print_result(const pmjit_report *report, const char *path, const Arg
     writer_close_object(&writer);
 }
 
-Status report_write_fit(const Fit *fit, const FitSource *source, const char *default_path)
+/* A fit with no model gets a report on its draws alone. */
+static Status write_report(const Fit *fit, const FitSource *source, const char *default_path)
 {
     const Arguments *arguments = source->arguments;
     const char *path = path_from(arguments, default_path);
@@ -58,9 +59,11 @@ Status report_write_fit(const Fit *fit, const FitSource *source, const char *def
 /* ---- The command ---- */
 
 /* A CSV file, or a folder that has no record of a model. */
-static bool is_bare_draws(const char *operand)
+static bool is_bare_draws(const Arguments *arguments, const char *operand)
 {
-    if (!fit_is_folder(operand)) {
+    if (store_fit(arguments->store, operand))
+        return false;
+    if (!fit_is_saved(arguments, operand)) {
         const char *extension = strrchr(operand, '.');
         return extension && strcasecmp(extension, ".csv") == 0;
     }
@@ -99,11 +102,14 @@ static Status load_and_write(const FitSource *source, bool are_bare, const char 
     pmjit_error *error = NULL;
     if (!pmjit_report_check_path(path_from(arguments, default_path), &error))
         return report_setting_error(error);
+    const StoredFit *stored = are_bare ? NULL : store_fit(arguments->store, arguments->operands[0]);
+    if (stored) /* which may have no model */
+        return write_report(&(Fit){.model = stored->model, .draws = stored->draws}, source, default_path);
     Fit fit = {0};
     Status status =
         are_bare ? load_bare_draws(&fit, arguments) : fit_load(&fit, source, arguments->operands[0]);
     if (status == STATUS_OK)
-        status = report_write_fit(&fit, source, default_path);
+        status = write_report(&fit, source, default_path);
     fit_free(&fit);
     return status;
 }
@@ -112,7 +118,7 @@ static Status run(const Arguments *arguments)
 {
     bool are_bare = true;
     for (size_t i = 0; i < arguments->operand_count; i++)
-        are_bare &= is_bare_draws(arguments->operands[i]);
+        are_bare &= is_bare_draws(arguments, arguments->operands[i]);
     if (!check_operands(arguments, are_bare))
         return STATUS_USAGE;
     Arguments of_fits = *arguments;
@@ -124,9 +130,10 @@ static Status run(const Arguments *arguments)
     source.arguments = arguments;
 
     const char *first = arguments->operands[0];
-    char *default_path = !fit_is_folder(first) ? format_text("report.html")
-                                               : format_text("%s%sreport.html", first,
-                                                             first[strlen(first) - 1] == '/' ? "" : "/");
+    bool is_folder = fit_is_saved(arguments, first) && !store_fit(arguments->store, first);
+    char *default_path =
+        !is_folder ? format_text("report.html")
+                   : format_text("%s%sreport.html", first, first[strlen(first) - 1] == '/' ? "" : "/");
     status = load_and_write(&source, are_bare, default_path);
     free(default_path);
     return status;
@@ -142,6 +149,18 @@ const Command report_command = {
         "It replaces an earlier report, and no other file.",
     .example = "fit --out rents.html",
     .operands = "FIT",
-    .options = (const Option[]){REPORT_OPTIONS, FIT_OPTIONS, {0}},
+    .options =
+        (const Option[]){
+            {.name = "out",
+             .value = "FILE",
+             .help = "the file to write (default: report.html, in the fit's folder if it has one)"},
+            {.name = "title", .value = "TEXT", .help = "the heading (default: the model's name)"},
+            {.name = "show",
+             .value = "NAME",
+             .repeats = true,
+             .help = "plot this variable or cell first; may repeat"},
+            FIT_OPTIONS,
+            {0},
+        },
     .run = run,
 };

@@ -45,7 +45,7 @@ function groupPlot({name, kind, groups: {bands: packed, misfit}}) {
     {label: isBinary ? 'Observed share' : 'Observed − predicted', range: padded(extent(bandValues(bands)))}, 220);
   return drawBands(chart, bands, (range[1] - range[0]) / 110).figure(isBinary ? 'Calibration' : 'Binned residuals',
     `The observations, in ${bands.length} equal groups by prediction. A curve away from the bars suggests ` +
-    'a missing term. A steady rise is usual with partial pooling.', misfit);
+    `a missing term. ${isBinary ? 'A steeper line' : 'A steady rise'} is usual with partial pooling.`, misfit);
 }
 
 function observationPlot({name, observations, intervals: {names, bands: packed}}) {
@@ -63,7 +63,7 @@ function observationPlot({name, observations, intervals: {names, bands: packed}}
 function statisticPlot(check, {name, observed, tail, bins: packedBins, shares: packed, misfit}) {
   const bins = readBins(packedBins), shares = unpack(packed), heading = name[0].toUpperCase() + name.slice(1);
   const y = heightAxis('Simulations', shares);
-  const chart = new Chart(`${heading} of ${check.name}`, {label: `${heading} of ${check.name}`,
+  const chart = new Chart(`${heading} of ${check.name}`, {label: `${heading} (${check.name})`,
     range: padded(extent([bins.low, bins.high, observed])), areWhole: bins.areWhole}, y);
   chart.bars('band edged', shares.map((share, i) =>
     [bins.low + i * bins.width, bins.low + (i + 1) * bins.width, 0, share]).filter(bar => bar[3] > 0));
@@ -74,12 +74,14 @@ function statisticPlot(check, {name, observed, tail, bins: packedBins, shares: p
 
 function checkCard(check) {
   const dropped = check.dropped ? `, less ${whole(check.dropped)} more that were not finite` : '';
+  const views = [check.shape && (check.shape.bands ? frequencyPlot(check) : densityOverlay(check)),
+    check.groups && groupPlot(check), check.intervals && observationPlot(check)].filter(Boolean);
+  const statistics = check.statistics.map(statistic => statisticPlot(check, statistic));
   return element('article', {},
     element('h3', {}, check.name, element('small', {},
       `${check.kind} · ${plural(check.observations, 'observation')} · ${whole(check.replicates)} simulations${dropped}`)),
-    grid(check.shape && (check.shape.bands ? frequencyPlot(check) : densityOverlay(check)),
-      check.groups && groupPlot(check), check.intervals && observationPlot(check)),
-    element('div', {class: 'plots small'}, check.statistics.map(statistic => statisticPlot(check, statistic))));
+    views.length + statistics.length <= 3 ? grid(views, statistics)
+      : [grid(views), element('div', {class: 'plots small'}, statistics)]);
 }
 
 function showChecks(section) {

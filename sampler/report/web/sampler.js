@@ -53,7 +53,7 @@ function showDivergences(section) {
   const plots = pairPlots();
   fill(section, {}, [
     note(finding, dropped > 0 && `${whole(dropped)} of the steps that thinning dropped diverged, and cannot be shown. `,
-      plots.length > 0 && !(count > 0) && 'These pairs are the most like a funnel, of those that were looked at.'),
+      plots.length > 0 && !(count > 0) && 'Of the leading variables, these pairs are the most like a funnel.'),
     plots]);
 }
 

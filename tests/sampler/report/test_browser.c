@@ -25,7 +25,9 @@ static void write_model_report(void)
     write_file("sites.csv", table.bytes);
     text_discard(&table);
     write_file("model.pmj", MODEL);
-    Run run = run_shell("build/pmjit report model.pmj --data sites.csv --seed 1 --title '<b>\xff'");
+    Run run = run_shell(
+        "build/pmjit sample model.pmj --data sites.csv --seed 1 --target-acceptance 0.6 --out fit && "
+        "build/pmjit report fit --out report.html --title '<b>\xff'");
     ASSERT_STATUS(run, 0);
 }
 
