@@ -439,8 +439,7 @@ static bool record(pmjit_report *report, Check *check)
     static const char *const advice[] = {
         [KIND_CONTINUOUS] =
             "a likelihood with other tails or skew, a transformed outcome, or further predictors",
-        [KIND_COUNTS] = "a likelihood with another spread, such as a negative binomial, a separate part for "
-                        "zeros, or further predictors",
+        [KIND_COUNTS] = "a likelihood with another spread, a separate part for zeros, or further predictors",
         [KIND_BINARY] = "further predictors, curved terms or wider priors",
         [KIND_CATEGORIES] = "further predictors or wider priors"};
     if (!check->kind)
