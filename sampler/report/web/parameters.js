@@ -69,7 +69,9 @@ const flagged = (text, isBad) => (isBad ? element('em', {class: 'flag'}, text) :
 const rhatText = row => flagged(rounded(row.rhat, -3), row.rhat > data.mostRhat);
 const essText = ess => flagged(whole(ess), ess < data.leastEss);
 
+// A handful of draws has no density to speak of, and the ranks of a lone chain are flat whatever it did.
 function card(row) {
+  const isLongEnough = data.length >= 10;
   if (!row.trace) {
     const reason = row.notFinite ? `No plots: ${whole(row.notFinite)} of its draws are NaN or infinite.`
       : `Every draw is ${significant(row.mean, 6)}.`;
@@ -79,7 +81,7 @@ function card(row) {
   return element('article', {},
     element('h3', {}, row.name, element('small', {}, `mean ${mean}, 95% from ${low} to ${high} · R-hat `,
       rhatText(row), ' · ESS ', essText(Math.min(row.bulk, row.tail)))),
-    grid(densityPlot(row), tracePlot(row), rankPlot(row)));
+    grid(isLongEnough && densityPlot(row), tracePlot(row), isLongEnough && data.usedChains > 1 && rankPlot(row)));
 }
 
 const cards = element('div');
