@@ -62,6 +62,8 @@ PMJIT_API bool pmjit_fail(pmjit_error **error, pmjit_error_kind kind, const char
 
 #include "pmjit_predict.h"
 
+#include "pmjit_text.h"
+
 #include "pmjit_fit.h"
 
 #include "pmjit_report.h"
