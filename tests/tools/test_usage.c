@@ -40,7 +40,6 @@ START_TEST(the_version_is_the_headers)
 END_TEST
 
 static const char *const misuses[][2] = {
-    {"", "usage: pmjit COMMAND"},
     {"chekc m.pmj", "did you mean `check`?"},
     {"evaluate m.pmj", "did you mean `eval`?"},
     {"fly m.pmj", "unknown command `fly`\n"},
@@ -49,6 +48,7 @@ static const char *const misuses[][2] = {
     {"--json check m.pmj", "before the option `--json`"},
     {"check", "no model file"},
     {"check d.json", "`d.json` is not a model"},
+    {"check d.csv", "`d.csv` is not a model"},
     {"check m.pmj d.json", "needs `--data`"},
     {"check m.pmj --dat d.json", "did you mean `--data`?"},
     {"check m.pmj -json", "did you mean `--json`?"},

@@ -21,7 +21,7 @@ bool arguments_refuse(const Arguments *arguments, const char *format, ...)
         fprintf(stderr, "`help %s` says how to use it.\n", arguments->command->name);
         return false;
     }
-    command_print_usage(arguments->command, stderr);
+    command_print_usage(arguments->command, false, stderr);
     fprintf(stderr, "`pmjit %s --help` lists the options.\n", arguments->command->name);
     return false;
 }
@@ -83,6 +83,8 @@ static bool take_model(Arguments *arguments, const char *word)
         arguments->operands[arguments->operand_count++] = word;
         return true;
     }
+    if (arguments->command->is_repl_only)
+        return arguments_refuse(arguments, "`%s` has no use for `%s`", arguments->command->name, word);
     if (arguments->command->takes_no_model)
         return arguments_refuse(arguments, "`%s` takes no model; to tune one, use `pmjit bench %s --tune`",
                                 arguments->command->name, word);
@@ -118,9 +120,9 @@ static bool fill_from_store(Arguments *arguments)
     if (wants_model && arguments->store->text)
         return take_model(arguments, STORE_MODEL);
     if (wants_model)
-        report_fault("there is no model yet\nhelp: type one, or `load model.pmj`");
+        report_fault(NO_MODEL_YET);
     else if (wants_fit)
-        report_fault("there is no fit yet\nhelp: `sample` makes one");
+        report_fault(NO_FIT_YET);
     return !wants_model && !wants_fit;
 }
 

@@ -8,8 +8,7 @@
 
 enum { MOST_SHOWN = 40, LONGEST_ESCAPE = 10 };
 
-/* In quotes, with an escape for each character that could steer a terminal or hide in it. For free. */
-static char *quoted(const char *text)
+char *quoted(const char *text)
 {
     char *result = allocate(strlen(text) + 1, LONGEST_ESCAPE), *out = result;
     *out++ = '"';

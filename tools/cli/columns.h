@@ -7,6 +7,9 @@
 #include "lib/pmjit.h"
 #include "tools/cli/writer.h"
 
+/* In quotes, with an escape for each character that could steer a terminal or hide in it. For free. */
+char *quoted(const char *text);
+
 /* Each prints an empty line and a table, or nothing if there is nothing to say. */
 void print_renamed_headers(const pmjit_data *data, FILE *out);
 void print_codes_and_notes(const pmjit_data *data, FILE *out);

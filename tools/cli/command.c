@@ -48,6 +48,8 @@ static const Option shared_options[] = {
 
 static bool shares(const Command *command, const Option *option)
 {
+    if (command->is_repl_only)
+        return strcmp(option->name, "help") == 0;
     if (command->compiles_nothing)
         return strcmp(option->name, "json") == 0 || strcmp(option->name, "help") == 0;
     return !(option->needs_model && command->takes_no_model);
@@ -64,21 +66,21 @@ const Option *command_option(const Command *command, size_t index)
     return NULL;
 }
 
-void command_print_usage(const Command *command, FILE *out)
+void command_print_usage(const Command *command, bool is_in_repl, FILE *out)
 {
-    fprintf(out, "usage: pmjit %s", command->name);
+    fprintf(out, "usage: %s%s", is_in_repl ? "" : "pmjit ", command->name);
+    bool may_leave_out = is_in_repl && !command->is_repl_only;
     if (command->operands || !command->takes_no_model)
-        fprintf(out, " %s", command->operands ? command->operands : "MODEL");
+        fprintf(out, may_leave_out ? " [%s]" : " %s", command->operands ? command->operands : "MODEL");
     for (const Option *option = command->options; option && option->name; option++)
         if (option->required)
             fprintf(out, " --%s %s", option->name, option->value);
-    fputs(" [options]\n", out);
+    fputs(command->is_repl_only && !command->options ? "\n" : " [options]\n", out);
 }
 
-void command_print_help(const Command *command)
+static void print_options(const Command *command)
 {
-    command_print_usage(command, stdout);
-    printf("\n%s\n\nOptions:\n", command->details);
+    puts("\nOptions:");
     Table table = {.alignments = "ll", .indent = 2};
     const Option *option;
     for (size_t i = 0; (option = command_option(command, i)); i++) {
@@ -87,5 +89,18 @@ void command_print_help(const Command *command)
         table_add(&table, "%s", option->help);
     }
     table_finish(&table, stdout);
-    printf("\nExample:\n  pmjit %s %s\n", command->name, command->example);
+}
+
+void command_print_help(const Command *command, bool is_in_repl)
+{
+    command_print_usage(command, is_in_repl, stdout);
+    printf("\n%s\n", command->details);
+    if (is_in_repl && !command->is_repl_only && !command->takes_no_model)
+        puts(command->operands
+                 ? "\nHere a fit may be named as `fits` lists it. The default is the latest."
+                 : "\nHere the default is the session's model, and --data and --set go over its data.");
+    if (command->options || !command->is_repl_only)
+        print_options(command);
+    if (command->example)
+        printf("\nExample:\n  %s%s %s\n", is_in_repl ? "" : "pmjit ", command->name, command->example);
 }

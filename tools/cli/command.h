@@ -29,7 +29,7 @@ typedef struct {
     const char *name;
     const char *summary;   /* a line in the list of commands */
     const char *details;   /* the paragraph in its own help */
-    const char *example;   /* the words after its name */
+    const char *example;   /* the words after its name, or NULL */
     const Option *options; /* NULL, or ended by {0} */
     const char *operands;  /* what usage calls its words, if not one model; in [ ] if none will do */
     bool is_repl_only;     /* it has no options but its own and --help */
@@ -45,7 +45,7 @@ extern const Command check_command, sample_command, eval_command, bench_command,
 /* Counts through the command's own options, then those that all share. Gives NULL past the last. */
 const Option *command_option(const Command *command, size_t index);
 
-void command_print_usage(const Command *command, FILE *out);
-void command_print_help(const Command *command);
+void command_print_usage(const Command *command, bool is_in_repl, FILE *out);
+void command_print_help(const Command *command, bool is_in_repl);
 
 #endif

@@ -33,7 +33,7 @@ Status commands_run(const Command *command, Store *store, int count, char **word
     if (!arguments_parse(&arguments, command, store, count, words))
         status = STATUS_USAGE;
     else if (arguments_has(&arguments, "help"))
-        command_print_help(command);
+        command_print_help(command, store != NULL);
     else
         status = command->run(&arguments);
     arguments_free(&arguments);

@@ -4,6 +4,8 @@
 #include <string.h>
 #include <time.h>
 
+#include "tools/cli/store.h"
+
 /* The options that go to the library under the same name. */
 static const char *const compile_options[] = {"cpu", "vector-width", "disable", "tuning"};
 
@@ -116,14 +118,29 @@ static bool add_values(pmjit_data *data, const Arguments *arguments, pmjit_error
     for (size_t i = 0; (word = arguments_text_at(arguments, "set", i)); i++)
         if (!pmjit_data_add_assignment(data, word, error))
             return false;
-    return for_each_label_list(data, arguments, pmjit_data_share_labels, error);
+    return true;
+}
+
+/* The options' values take the place of the store's, for this command alone. */
+static bool lay_over_store(pmjit_data **data, const Store *store, pmjit_error **error)
+{
+    if (!store)
+        return true;
+    pmjit_data *given = *data;
+    *data = pmjit_data_copy(store->data, error);
+    bool is_laid = *data && pmjit_data_override(*data, given, error);
+    pmjit_data_free(given);
+    return is_laid;
 }
 
 Status data_read(pmjit_data **data, const Arguments *arguments)
 {
     pmjit_error *error = NULL;
     *data = pmjit_data_new(&error);
-    return *data && add_values(*data, arguments, &error) ? STATUS_OK : report_setting_error(error);
+    bool is_read = *data && add_values(*data, arguments, &error) &&
+                   lay_over_store(data, arguments->store, &error) &&
+                   for_each_label_list(*data, arguments, pmjit_data_share_labels, &error);
+    return is_read ? STATUS_OK : report_setting_error(error);
 }
 
 Status inputs_read(Inputs *inputs, const Arguments *arguments)
@@ -133,7 +150,9 @@ Status inputs_read(Inputs *inputs, const Arguments *arguments)
     *inputs = (Inputs){.options = options_from(arguments, &error)};
     if (!inputs->options)
         return report_setting_error(error);
-    inputs->text = pmjit_text_from_file(input_path(arguments->model), &error);
+    inputs->text = store_text(arguments->store, arguments->model);
+    if (!inputs->text)
+        inputs->text = inputs->text_from_file = pmjit_text_from_file(input_path(arguments->model), &error);
     if (!inputs->text)
         return report_error(error);
     Status status = data_read(&inputs->data, arguments);
@@ -143,7 +162,7 @@ Status inputs_read(Inputs *inputs, const Arguments *arguments)
 
 void inputs_free(Inputs *inputs)
 {
-    pmjit_text_free(inputs->text);
+    pmjit_text_free(inputs->text_from_file);
     pmjit_data_free(inputs->data);
     pmjit_options_free(inputs->options);
 }
@@ -151,7 +170,7 @@ void inputs_free(Inputs *inputs)
 void print_binding_warnings(const pmjit_layout *layout)
 {
     for (size_t i = 0; i < pmjit_layout_warning_count(layout); i++)
-        fprintf(stderr, "%s\n", pmjit_layout_warning(layout, i));
+        report_message(pmjit_layout_warning(layout, i));
 }
 
 void print_data_warnings(const pmjit_layout *layout, const pmjit_data *data)

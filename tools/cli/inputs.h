@@ -5,9 +5,9 @@
 
 #include "tools/cli/arguments.h"
 
-/* Whoever has a model and its data in memory may fill one in, and need not call inputs_read. */
 typedef struct {
-    char *text;
+    const char *text;
+    char *text_from_file; /* the same, or NULL if it is the store's */
     pmjit_data *data;
     pmjit_options *options;
     double read_seconds;
@@ -17,7 +17,8 @@ typedef struct {
 Status inputs_read(Inputs *inputs, const Arguments *arguments);
 void inputs_free(Inputs *inputs);
 
-/* Just the data: what --data, --set, --labels and --decimal give. Release it with pmjit_data_free. */
+/* Just the data: what --data, --set, --labels and --decimal give, over any store's. Release it with
+ * pmjit_data_free. */
 Status data_read(pmjit_data **data, const Arguments *arguments);
 
 /* Leaves its error to the caller. */

@@ -1,25 +1,28 @@
-/* The `pmjit` command: finds the command that the first word names, and runs it. */
+/* The `pmjit` command: finds the command that the first word names, and runs it. With no words it is the
+ * REPL. */
 #include <errno.h>
 #include <string.h>
 
 #include "tools/cli/commands.h"
 #include "tools/cli/suggest.h"
 #include "tools/cli/table.h"
+#include "tools/repl/repl.h"
 
-static void print_overview(FILE *out)
+static void print_overview(void)
 {
     fputs("pmjit compiles a Bayesian model to machine code and samples its posterior.\n\n"
-          "usage: pmjit COMMAND MODEL [--data FILE] [options]\n\nCommands:\n",
-          out);
+          "usage: pmjit COMMAND MODEL [--data FILE] [options]\n"
+          "       pmjit            the REPL, or a script from standard input\n\nCommands:\n",
+          stdout);
     Table table = {.alignments = "ll", .indent = 2};
     const Command *command;
     for (size_t i = 0; (command = commands_at(i)); i++) {
         table_add(&table, "%s", command->name);
         table_add(&table, "%s", command->summary);
     }
-    table_finish(&table, out);
+    table_finish(&table, stdout);
     fputs("\n`pmjit COMMAND --help` lists a command's options, and `pmjit --version` prints the version.\n",
-          out);
+          stdout);
 }
 
 static bool asks_for(const char *word, const char *name)
@@ -57,17 +60,15 @@ static const Command *find_command(const char *word)
 
 static Status run(int count, char **words)
 {
-    if (count <= 0) {
-        print_overview(stderr);
-        return STATUS_USAGE;
-    }
+    if (count <= 0)
+        return repl_run();
     if (asks_for(words[0], "version")) {
         printf("pmjit %s\n", pmjit_version());
         return STATUS_OK;
     }
     bool help = asks_for_help(words[0]);
     if (help && count == 1) {
-        print_overview(stdout);
+        print_overview();
         return STATUS_OK;
     }
     const Command *command = find_command(words[help ? 1 : 0]);
@@ -75,7 +76,7 @@ static Status run(int count, char **words)
         return STATUS_USAGE;
     if (!help)
         return commands_run(command, NULL, count - 1, words + 1);
-    command_print_help(command);
+    command_print_help(command, false);
     return STATUS_OK;
 }
 

@@ -1,6 +1,4 @@
 /* `pmjit sample`: draws from the posterior, and prints their summary. */
-#include "tools/cli/sample.h"
-
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
@@ -10,6 +8,7 @@
 #include "tools/cli/nuts_options.h"
 #include "tools/cli/progress.h"
 #include "tools/cli/starts.h"
+#include "tools/cli/store.h"
 #include "tools/cli/summary.h"
 
 enum { USUAL_CHAINS = 4, MOST_CHAINS = 100000, MOST_STEPS = 1000000000, MOST_THREADS = 4096 };
@@ -227,17 +226,6 @@ static Status sample_with(Settings *settings, const Compiled *compiled, const Ar
     return status;
 }
 
-Status sample_compiled(const Compiled *compiled, const Arguments *arguments, pmjit_draws **draws)
-{
-    *draws = NULL;
-    Settings settings;
-    Status status = read_settings(&settings, arguments);
-    if (status == STATUS_OK)
-        status = sample_with(&settings, compiled, arguments, draws);
-    pmjit_run_free(settings.run);
-    return status;
-}
-
 /* ---- The command ---- */
 
 static Status run(const Arguments *arguments)
@@ -250,6 +238,7 @@ static Status run(const Arguments *arguments)
         status = compiled_load(&compiled, arguments);
         if (status == STATUS_OK)
             status = sample_with(&settings, &compiled, arguments, &draws);
+        store_keep_fit(arguments->store, &compiled.model, &draws);
         pmjit_draws_free(draws);
         compiled_free(&compiled);
     }

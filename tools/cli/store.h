@@ -8,6 +8,9 @@
 /* The word that stands for the store's model, where a command line has a model file. */
 #define STORE_MODEL "model"
 
+#define NO_MODEL_YET "there is no model yet\nhelp: type one, or `load model.pmj`"
+#define NO_FIT_YET "there is no fit yet\nhelp: `sample` makes one"
+
 typedef struct {
     char *name;
     pmjit_model *model; /* NULL for draws that came without one */

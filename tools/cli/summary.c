@@ -6,6 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "tools/cli/store.h"
+
 enum { MOST_THREADS = 4096 };
 
 /* ---- The selection ---- */
@@ -189,9 +191,8 @@ static void print_json(const pmjit_summary *summary, const pmjit_draws *draws, c
 
 void summary_print_warnings(const pmjit_summary *summary)
 {
-    fflush(stdout); /* so that they come last where both streams go to one place */
     for (size_t i = 0; i < pmjit_summary_warning_count(summary); i++)
-        fprintf(stderr, "%s\n", pmjit_summary_warning(summary, i));
+        report_message(pmjit_summary_warning(summary, i));
 }
 
 Status summary_report(const pmjit_summary *summary, const pmjit_draws *draws, const Arguments *arguments,
@@ -219,6 +220,12 @@ Status summary_show(const pmjit_draws *draws, const Arguments *arguments)
 
 static Status run(const Arguments *arguments)
 {
+    const StoredFit *fit = store_fit(arguments->store, arguments->operands[0]);
+    if (fit && arguments->operand_count > 1)
+        return report_fault(
+            "`summary` takes one fit\nhelp: `compare` and `intervals` set several side by side");
+    if (fit)
+        return summary_show(fit->draws, arguments);
     pmjit_error *error = NULL;
     pmjit_draws *draws = pmjit_draws_read(arguments->operands, arguments->operand_count, &error);
     Status status = draws ? summary_show(draws, arguments) : report_setting_error(error);

@@ -6,7 +6,7 @@
 
 enum { GAP = 2 };
 
-static int display_width(const char *text)
+int display_width(const char *text)
 {
     int width = 0;
     while (*text) {

@@ -17,4 +17,7 @@ void table_add(Table *table, const char *format, ...) PRINTF_LIKE(2, 3);
 /* Prints the table and frees its cells. */
 void table_finish(Table *table, FILE *out);
 
+/* The columns that the text takes on a terminal. */
+int display_width(const char *text);
+
 #endif
