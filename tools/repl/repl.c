@@ -35,7 +35,7 @@ static Status converse(Session *session)
     sigaction(SIGINT, &(struct sigaction){.sa_handler = ignore, .sa_flags = SA_RESTART}, NULL);
     printf("pmjit %s\n", pmjit_version());
     session_hint(session,
-                 "Start with `load data.csv`, type a model such as `μ ~ Normal(0, 1)`, then `sample`.\n"
+                 "`load data.csv`, type a model such as `μ ~ Normal(0, 1)`, and then `sample`.\n"
                  "`help` lists the commands. Tab completes, and turns \\mu into μ. Ctrl-D leaves.");
     for (char *text; !session->is_over; free(text)) {
         text = editor_read(session->editor);

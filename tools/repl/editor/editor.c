@@ -25,7 +25,7 @@ enum { INDENT = 4, MOST_CHOICES_SHOWN = 200 };
 
 struct Editor {
     EditLine *line;
-    History *history;
+    HistoryW *history;
     Keyboard keyboard;
     Grammar grammar;
     char *prompt;
@@ -52,12 +52,12 @@ static char *narrowed(const wchar_t *start, const wchar_t *end)
     return text;
 }
 
-static void insert(EditLine *line, const char *text, size_t size)
+/* For free. */
+static wchar_t *widened(const char *text, size_t size)
 {
     wchar_t *wide = allocate(size + 1, sizeof *wide);
-    if (mbsnrtowcs(wide, &text, size, size, &(mbstate_t){0}) != (size_t)-1)
-        el_winsertstr(line, wide);
-    free(wide);
+    mbsnrtowcs(wide, &text, size, size, &(mbstate_t){0});
+    return wide;
 }
 
 static const wchar_t *line_start(const LineInfoW *info, const wchar_t *at)
@@ -308,7 +308,9 @@ static unsigned char apply(EditLine *line, Completion completion, const char *ty
     }
     if (size > 0) {
         el_deletestr(line, (int)mbstowcs(NULL, typed, 0));
-        insert(line, completion.choices.items[0], size);
+        wchar_t *choice = widened(completion.choices.items[0], size);
+        el_winsertstr(line, choice);
+        free(choice);
     }
     strings_free(&completion.choices);
     return size > 0 ? CC_REFRESH : CC_ERROR;
@@ -429,7 +431,7 @@ Editor *editor_new(Grammar grammar)
     el_set(line, EL_CLIENTDATA, editor);
     el_set(line, EL_EDITOR, "emacs");
     el_set(line, EL_PROMPT_ESC, prompt_of, '\1');
-    el_set(line, EL_HIST, history, editor->history);
+    el_wset(line, EL_HIST, history_w, editor->history);
     el_wset(line, EL_GETCFN, read_key);
     bind_keys(line, usual_bindings);
     el_source(line, NULL);
@@ -442,7 +444,7 @@ void editor_free(Editor *editor)
     if (!editor)
         return;
     el_end(editor->line);
-    history_end(editor->history);
+    history_wend(editor->history);
     free(editor->prompt);
     free(editor);
 }
@@ -465,6 +467,8 @@ char *editor_read(Editor *editor)
 
 void editor_remember(Editor *editor, const char *text)
 {
-    if (*text)
-        history_record(editor->history, text);
+    wchar_t *entry = widened(text, strlen(text));
+    if (*entry)
+        history_record(editor->history, entry);
+    free(entry);
 }

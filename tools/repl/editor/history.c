@@ -20,17 +20,17 @@ static char *state_path(const char *name)
     return home && *home ? format_text("%s/.local/state/pmjit/%s", home, name) : NULL;
 }
 
-History *history_open(void)
+HistoryW *history_open(void)
 {
-    History *entries = history_init();
+    HistoryW *entries = history_winit();
     if (!entries)
         exit(report_fault("out of memory"));
-    HistEvent event;
-    history(entries, &event, H_SETSIZE, MOST_ENTRIES);
-    history(entries, &event, H_SETUNIQUE, 1);
+    HistEventW event;
+    history_w(entries, &event, H_SETSIZE, MOST_ENTRIES);
+    history_w(entries, &event, H_SETUNIQUE, 1);
     char *path = state_path("history");
     if (path)
-        history(entries, &event, H_LOAD, path);
+        history_w(entries, &event, H_LOAD, path);
     free(path);
     return entries;
 }
@@ -54,31 +54,31 @@ static int lock_folder(void)
 }
 
 /* libedit does not check its writes, so the stream is ours. */
-static bool write_new_file(History *entries, const char *path)
+static bool write_new_file(HistoryW *entries, const char *path)
 {
     FILE *file = fopen(path, "we");
     if (!file)
         return false;
-    HistEvent event;
-    bool is_written = history(entries, &event, H_SAVE_FP, file) >= 0 && !ferror(file);
+    HistEventW event;
+    bool is_written = history_w(entries, &event, H_SAVE_FP, file) >= 0 && !ferror(file);
     return fclose(file) == 0 && is_written;
 }
 
 /* A history that cannot be saved is no reason to disturb the session. */
-void history_record(History *entries, const char *entry)
+void history_record(HistoryW *entries, const wchar_t *entry)
 {
-    HistEvent event;
-    history(entries, &event, H_ENTER, entry);
+    HistEventW event;
+    history_w(entries, &event, H_ENTER, entry);
     int folder = lock_folder();
     if (folder < 0)
         return;
-    History *saved = history_open();
-    history(saved, &event, H_ENTER, entry);
+    HistoryW *saved = history_open();
+    history_w(saved, &event, H_ENTER, entry);
     char *path = state_path("history"), *fresh = state_path("history.new");
     if (!write_new_file(saved, fresh) || rename(fresh, path) != 0)
         unlink(fresh);
     free(path);
     free(fresh);
-    history_end(saved);
+    history_wend(saved);
     close(folder);
 }

@@ -4,11 +4,11 @@
 
 #include <histedit.h>
 
-/* Release it with history_end. */
-History *history_open(void);
+/* Release it with history_wend. */
+HistoryW *history_open(void);
 
 /* Adds the entry here and to the file at once, so that a crash loses none and sessions may run side by side.
  */
-void history_record(History *entries, const char *entry);
+void history_record(HistoryW *entries, const wchar_t *entry);
 
 #endif
