@@ -10,6 +10,7 @@ from dataclasses import asdict
 from pathlib import Path
 
 from tools.bench.cases import find_cases
+from tools.bench.chart import chart
 from tools.bench.engine import Setup
 from tools.bench.measure import Effort, measure
 from tools.bench.report import Results, report
@@ -83,6 +84,7 @@ def main() -> int:
         "cases": samples,
     }
     (setup.folder / "results.json").write_text(json.dumps(record, indent=1) + "\n")
+    (setup.folder / "gradients.svg").write_text(chart(results))
     return int(any(row[name].failure is not None for row in results.values() for name in REFERENCE))
 
 

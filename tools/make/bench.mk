@@ -6,7 +6,7 @@ PEERS ?= tuned stan stanli numpyro
 REUSE ?=
 BENCH_FLAGS ?=
 
-.PHONY: bench bench-peers python-package
+.PHONY: bench bench-alone bench-peers python-package
 
 BENCH_PYTHON := $(BUILD)/bench/python/bin/python
 # Of httpstan only the compiler and the headers are used.
@@ -36,5 +36,8 @@ $(BUILD)/bench/loop.so: tools/bench/engines/loop.c
 bench: $(BUILD)/libpmjit.so $(BUILD)/bench/loop.so bench-peers
 	@$(BENCH_PYTHON) -m tools.bench --build $(BUILD) $(if $(CASES),--cases '$(CASES)') --only $(ONLY) \
 		--peers $(PEERS) $(if $(filter-out 0,$(REUSE)),--reuse) $(BENCH_FLAGS)
+
+bench-alone: $(BUILD)/pmjit $(BUILD)/libpmjit.so $(BUILD)/bench/loop.so python-package
+	@/usr/bin/python3 -B -m tools.bench.alone --build $(BUILD) $(if $(CASES),--cases '$(CASES)') --only $(ONLY)
 
 $(BUILD)/tests/tools/test_bench: | python-package

@@ -1,6 +1,7 @@
 """pmjit, through its shared library."""
 
 import math
+import re
 from ctypes import CDLL, CFUNCTYPE, byref, c_bool, c_char_p, c_double, c_size_t, c_void_p, string_at
 from pathlib import Path
 from typing import Any
@@ -53,6 +54,19 @@ class Pmjit(Reference):
 
     def options(self, job: Job) -> int | None:
         return None
+
+    def options_with(self, name: str, value: str) -> int:
+        options: int = self.attempt("options_new", c_void_p)
+        self.attempt("options_set", c_bool, options, name.encode(), value.encode())
+        return options
+
+    def optimisations(self) -> list[str]:
+        """The refusal of a wrong name lists the right ones."""
+        try:
+            self.options_with("disable", "?")
+        except CannotRun as refusal:
+            return re.findall(r"([a-z-]+), ", str(refusal))
+        return []
 
     def start(self, job: Job) -> None:
         self.job = job
@@ -157,12 +171,10 @@ class Tuned(Pmjit, Peer):
         return 0.0
 
     def options(self, job: Job) -> int | None:
-        options: int = self.attempt("options_new", c_void_p)
-        self.attempt("options_set", c_bool, options, b"tuning", self.choices(job).read_bytes())
-        return options
+        return self.options_with("tuning", self.choices(job).read_text())
 
     def unconstrain(self, values: Values) -> Vector:
-        cells = []
+        cells: Vector = []
         for name in self.variables():
             is_transposed = name in self.job.transposed
             cells += (
