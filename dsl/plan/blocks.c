@@ -2,7 +2,7 @@
 
 enum {
     WORTH_A_SURE_BRANCH = 24, /* on a condition that the rows share */
-    WORTH_A_BRANCH = 48,
+    WORTH_A_BRANCH = 32,
     SMALLEST_BLOCK = 10,
     MOST_ROUNDS = 8,
     UNGUARDED = -1

@@ -8,9 +8,9 @@
 typedef enum { ONCE, EACH_SEGMENT, EACH_ROW } Frequency;
 
 enum {
-    FEWEST_HOT_ROWS = 24, /* for exp and log in line to be worth their compile time */
-    CHEAP_BODY = 24,      /* a body that costs less is always copied for the last rows */
-    HEAVY_BODY = 120,     /* one that costs more is never unrolled */
+    FEWEST_HOT_ROWS = 8, /* for exp and log in line to be worth their compile time */
+    CHEAP_BODY = 24,     /* a body that costs less is always copied for the last rows */
+    HEAVY_BODY = 120,    /* one that costs more is never unrolled */
     FEWEST_LONG_VECTORS = 32,
     FEW_CARRIES = 2, /* with more, a step has other work to do while it waits */
     FEWEST_UNROLLED_ROWS = 512
