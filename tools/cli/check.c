@@ -3,9 +3,9 @@
 
 #include "tools/cli/columns.h"
 #include "tools/cli/inputs.h"
+#include "tools/cli/results.h"
 #include "tools/cli/table.h"
 #include "tools/cli/variables.h"
-#include "tools/cli/writer.h"
 
 static const char *role_name(const pmjit_variable *variable)
 {
@@ -56,21 +56,26 @@ static void write_variable(Writer *writer, const pmjit_variable *variable)
     writer_close_object(writer);
 }
 
+void check_write(Writer *writer, const pmjit_layout *layout)
+{
+    writer_count(writer, "dimension", pmjit_layout_dimension(layout));
+    writer_open_list(writer, "variables");
+    for (size_t i = 0; i < pmjit_layout_variable_count(layout); i++)
+        write_variable(writer, pmjit_layout_variable(layout, i));
+    writer_close_list(writer);
+    writer_open_list(writer, "warnings");
+    for (size_t i = 0; i < pmjit_layout_warning_count(layout); i++)
+        writer_text(writer, NULL, pmjit_layout_warning(layout, i));
+    writer_close_list(writer);
+}
+
 static void print_json(const pmjit_layout *layout, const pmjit_data *data)
 {
     Writer writer = {0};
     writer_open_object(&writer, NULL);
     writer_text(&writer, "model", pmjit_layout_name(layout));
-    writer_count(&writer, "dimension", pmjit_layout_dimension(layout));
-    writer_open_list(&writer, "variables");
-    for (size_t i = 0; i < pmjit_layout_variable_count(layout); i++)
-        write_variable(&writer, pmjit_layout_variable(layout, i));
-    writer_close_list(&writer);
+    check_write(&writer, layout);
     write_columns(&writer, data);
-    writer_open_list(&writer, "warnings");
-    for (size_t i = 0; i < pmjit_layout_warning_count(layout); i++)
-        writer_text(&writer, NULL, pmjit_layout_warning(layout, i));
-    writer_close_list(&writer);
     writer_close_object(&writer);
 }
 

@@ -3,9 +3,9 @@
 #include <stdlib.h>
 
 #include "tools/cli/points.h"
+#include "tools/cli/results.h"
 #include "tools/cli/table.h"
 #include "tools/cli/variables.h"
-#include "tools/cli/writer.h"
 
 enum { SHOWN_DIGITS = 10, SHOWN_HESSIAN_DIGITS = 6 };
 
@@ -90,6 +90,20 @@ static void write_answer(Writer *writer, const Compiled *compiled, const Answer 
         writer_close_list(writer);
     }
     writer_close_object(writer);
+}
+
+bool eval_write(Writer *writer, const Compiled *compiled, double *u, bool has_hessian, pmjit_error **error)
+{
+    size_t n = compiled->dimension;
+    Answer answer = {.u = u,
+                     .gradient = allocate(n, sizeof(double)),
+                     .hessian = has_hessian ? allocate(n * n, sizeof(double)) : NULL};
+    bool ok = evaluate(compiled, &answer, error);
+    if (ok)
+        write_answer(writer, compiled, &answer);
+    free(answer.gradient);
+    free(answer.hessian);
+    return ok;
 }
 
 static void print_gradient(const pmjit_layout *layout, const Answer *answer)

@@ -4,18 +4,10 @@
 #include <string.h>
 
 #include "tools/cli/fit.h"
+#include "tools/cli/results.h"
 #include "tools/cli/table.h"
-#include "tools/cli/writer.h"
 
 enum { WORST_SHOWN = 5 };
-
-typedef struct {
-    const Arguments *arguments;
-    size_t count;
-    const char **names;
-    pmjit_loo **estimates;
-    pmjit_comparison *comparison; /* NULL for one fit */
-} Results;
 
 static const struct {
     const char *key;
@@ -95,7 +87,7 @@ static void print_fit(const char *name, const pmjit_loo *loo, bool is_pointwise)
         print_observations(loo, is_pointwise);
 }
 
-static void print_comparison(const Results *results)
+static void print_comparison(const LooResults *results)
 {
     static const char *const headings[] = {"",           "elpd_loo", "se",     "p_loo",
                                            "difference", "se",       "weight", "high k"};
@@ -122,9 +114,9 @@ static void print_comparison(const Results *results)
     printf("\n%s\n", pmjit_comparison_verdict(results->comparison));
 }
 
-static void print_text(const Results *results)
+static void print_text(const LooResults *results)
 {
-    bool is_pointwise = arguments_has(results->arguments, "pointwise");
+    bool is_pointwise = results->is_pointwise;
     for (size_t i = 0; i < results->count && (is_pointwise || !results->comparison); i++) {
         print_fit(results->names[i], results->estimates[i], is_pointwise);
         if (results->comparison)
@@ -134,7 +126,7 @@ static void print_text(const Results *results)
         print_comparison(results);
 }
 
-static void print_warnings(const Results *results)
+static void print_warnings(const LooResults *results)
 {
     fflush(stdout);
     for (size_t fit = 0; fit < results->count; fit++) {
@@ -162,7 +154,7 @@ static void write_pointwise(Writer *writer, const pmjit_loo *loo)
     writer_close_object(writer);
 }
 
-static void write_fit(Writer *writer, const Results *results, size_t fit)
+static void write_fit(Writer *writer, const LooResults *results, size_t fit)
 {
     static const char *const keys[] = {
         [PMJIT_LOO_ELPD] = "elpd_loo", [PMJIT_LOO_ELPD_SE] = "elpd_loo_se",
@@ -177,7 +169,7 @@ static void write_fit(Writer *writer, const Results *results, size_t fit)
         writer_number(writer, keys[figure], pmjit_loo_estimate(loo, (pmjit_loo_figure)figure));
     writer_number(writer, "highest_k", pmjit_loo_pointwise(loo, PMJIT_POINTWISE_K)[pmjit_loo_ranked(loo, 0)]);
     writer_count(writer, "high_k_count", high_k_count(loo));
-    if (arguments_has(results->arguments, "pointwise"))
+    if (results->is_pointwise)
         write_pointwise(writer, loo);
     writer_open_list(writer, "warnings");
     for (size_t i = 0; i < pmjit_loo_warning_count(loo); i++)
@@ -186,7 +178,7 @@ static void write_fit(Writer *writer, const Results *results, size_t fit)
     writer_close_object(writer);
 }
 
-static void write_comparison(Writer *writer, const Results *results)
+static void write_comparison(Writer *writer, const LooResults *results)
 {
     static const char *const keys[] = {[PMJIT_COMPARISON_DIFFERENCE] = "difference",
                                        [PMJIT_COMPARISON_DIFFERENCE_SE] = "difference_se",
@@ -206,17 +198,16 @@ static void write_comparison(Writer *writer, const Results *results)
     writer_text(writer, "verdict", pmjit_comparison_verdict(results->comparison));
 }
 
-static void print_json(const Results *results)
+void loo_write(Writer *writer, const LooResults *results)
 {
-    Writer writer = {0};
-    writer_open_object(&writer, NULL);
-    writer_open_list(&writer, "fits");
+    writer_open_object(writer, NULL);
+    writer_open_list(writer, "fits");
     for (size_t fit = 0; fit < results->count; fit++)
-        write_fit(&writer, results, fit);
-    writer_close_list(&writer);
+        write_fit(writer, results, fit);
+    writer_close_list(writer);
     if (results->comparison)
-        write_comparison(&writer, results);
-    writer_close_object(&writer);
+        write_comparison(writer, results);
+    writer_close_object(writer);
 }
 
 /* ---- The command ---- */
@@ -256,8 +247,8 @@ static bool check_out(const Arguments *arguments, size_t count)
 static Status cross_validate(const Fit *fits, size_t count, const FitSource *source)
 {
     const Arguments *arguments = source->arguments;
-    Results results = {arguments, count, allocate(count, sizeof(char *)),
-                       allocate(count, sizeof(pmjit_loo *)), NULL};
+    LooResults results = {arguments_has(arguments, "pointwise"), count, allocate(count, sizeof(char *)),
+                          allocate(count, sizeof(pmjit_loo *)), NULL};
     Status status = STATUS_OK;
     for (size_t i = 0; status == STATUS_OK && i < count; i++) {
         results.names[i] = fits[i].name;
@@ -272,7 +263,10 @@ static Status cross_validate(const Fit *fits, size_t count, const FitSource *sou
     if (status == STATUS_OK && arguments_has(arguments, "out"))
         status = write_log_likelihoods(fits, arguments_text(arguments, "out"));
     if (status == STATUS_OK) {
-        (arguments_has(arguments, "json") ? print_json : print_text)(&results);
+        if (arguments_has(arguments, "json"))
+            loo_write(&(Writer){0}, &results);
+        else
+            print_text(&results);
         print_warnings(&results);
     }
     pmjit_comparison_free(results.comparison);

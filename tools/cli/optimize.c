@@ -6,9 +6,9 @@
 
 #include "tools/cli/cells.h"
 #include "tools/cli/fit.h"
+#include "tools/cli/results.h"
 #include "tools/cli/starts.h"
 #include "tools/cli/store.h"
-#include "tools/cli/writer.h"
 
 enum { USUAL_DRAWS = 1000, MOST_COUNT = 1000000000 };
 
@@ -208,27 +208,31 @@ static void write_variables(Writer *writer, const Result *result)
     writer_close_list(writer);
 }
 
+void optimize_write(Writer *writer, pmjit_mode *mode, pmjit_summary *summary, size_t dimension)
+{
+    writer_bool(writer, "converged", pmjit_mode_outcome(mode) == PMJIT_MODE_CONVERGED);
+    writer_text(writer, "outcome", pmjit_search_outcome_name(pmjit_mode_outcome(mode)));
+    writer_number(writer, "logdensity", pmjit_mode_logdensity(mode));
+    writer_count(writer, "iterations", pmjit_mode_iterations(mode));
+    writer_count(writer, "gradients", pmjit_mode_gradients(mode));
+    writer_numbers(writer, "unconstrained", pmjit_mode_position(mode), dimension);
+    write_variables(writer, &(Result){.mode = mode, .summary = summary});
+    writer_open_list(writer, "warnings");
+    for (size_t i = 0; i < pmjit_mode_warning_count(mode); i++)
+        writer_text(writer, NULL, pmjit_mode_warning(mode, i));
+    writer_close_list(writer);
+}
+
 static void print_json(const Result *result, const Settings *settings, const Compiled *compiled)
 {
-    const pmjit_mode *mode = result->mode;
     Writer writer = {0};
     writer_open_object(&writer, NULL);
     writer_text(&writer, "model", pmjit_layout_name(compiled->layout));
     writer_count(&writer, "seed", settings->seed);
     writer_bool(&writer, "jacobian", settings->has_jacobian);
-    writer_bool(&writer, "converged", pmjit_mode_outcome(mode) == PMJIT_MODE_CONVERGED);
-    writer_text(&writer, "outcome", pmjit_search_outcome_name(pmjit_mode_outcome(mode)));
-    writer_number(&writer, "logdensity", pmjit_mode_logdensity(mode));
-    writer_count(&writer, "iterations", pmjit_mode_iterations(mode));
-    writer_count(&writer, "gradients", pmjit_mode_gradients(mode));
     writer_number(&writer, "seconds", result->seconds);
     writer_count(&writer, "draws", result->summary ? settings->draws : 0);
-    writer_numbers(&writer, "unconstrained", pmjit_mode_position(mode), compiled->dimension);
-    write_variables(&writer, result);
-    writer_open_list(&writer, "warnings");
-    for (size_t i = 0; i < pmjit_mode_warning_count(mode); i++)
-        writer_text(&writer, NULL, pmjit_mode_warning(mode, i));
-    writer_close_list(&writer);
+    optimize_write(&writer, result->mode, result->summary, compiled->dimension);
     writer_close_object(&writer);
 }
 

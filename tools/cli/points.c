@@ -25,9 +25,10 @@ PRINTF_LIKE(2, 3) static bool refuse(const Reading *reading, const char *format,
     char *cause = vformat_text(format, values);
     va_end(values);
     if (reading->points->is_list)
-        fprintf(stderr, "%s: error: in point %zu, %s\n", reading->points->path, reading->index + 1, cause);
+        fprintf(reading->points->messages, "%s: error: in point %zu, %s\n", reading->points->path,
+                reading->index + 1, cause);
     else
-        fprintf(stderr, "%s: error: %s\n", reading->points->path, cause);
+        fprintf(reading->points->messages, "%s: error: %s\n", reading->points->path, cause);
     free(cause);
     return false;
 }
@@ -40,9 +41,10 @@ static bool refuse_with(const Reading *reading, pmjit_error *error)
     if (strncmp(message, placeless, strlen(placeless)) == 0)
         refuse(reading, "%s", message + strlen(placeless));
     else if (reading->points->is_list)
-        fprintf(stderr, "%s\nnote: at point %zu of %s\n", message, reading->index + 1, reading->points->path);
+        fprintf(reading->points->messages, "%s\nnote: at point %zu of %s\n", message, reading->index + 1,
+                reading->points->path);
     else
-        fprintf(stderr, "%s\nnote: at the point in %s\n", message, reading->points->path);
+        fprintf(reading->points->messages, "%s\nnote: at the point in %s\n", message, reading->points->path);
     pmjit_error_free(error);
     return false;
 }
@@ -267,6 +269,14 @@ bool points_read_some(const Points *points, size_t index, const Compiled *compil
     return read_point(points, index, compiled, false, u, given);
 }
 
+void points_take(Points *points, json_t *root, const char *name, FILE *messages)
+{
+    double number;
+    *points = (Points){.path = name, .messages = messages, .root = json_incref(root)};
+    points->is_list = json_is_array(root) && !read_number(json_array_get(root, 0), &number);
+    points->count = points->is_list ? json_array_size(root) : 1;
+}
+
 bool points_open(Points *points, const char *word)
 {
     *points = (Points){.path = input_path(word)};
@@ -277,16 +287,15 @@ bool points_open(Points *points, const char *word)
         return false;
     }
     json_error_t fault;
-    points->root = json_loads(text, JSON_REJECT_DUPLICATES | JSON_DECODE_INT_AS_REAL, &fault);
+    json_t *root = json_loads(text, JSON_REJECT_DUPLICATES | JSON_DECODE_INT_AS_REAL, &fault);
     pmjit_text_free(text);
-    if (!points->root) {
+    if (!root) {
         fprintf(stderr, "%s:%d:%d: error: this is not valid JSON: %s\n", points->path, fault.line,
                 fault.column > 0 ? fault.column : 1, fault.text);
         return false;
     }
-    double number;
-    points->is_list = json_is_array(points->root) && !read_number(json_array_get(points->root, 0), &number);
-    points->count = points->is_list ? json_array_size(points->root) : 1;
+    points_take(points, root, points->path, stderr);
+    json_decref(root);
     return true;
 }
 

@@ -9,6 +9,7 @@
 
 typedef struct {
     const char *path;
+    FILE *messages; /* where its errors go */
     json_t *root;
     bool is_list; /* of points, rather than one point alone */
     size_t count;
@@ -16,6 +17,9 @@ typedef struct {
 
 /* `word` names the file as on the command line. Call points_free either way. */
 bool points_open(Points *points, const char *word);
+
+/* The same from JSON that is parsed already, which messages call `name`. */
+void points_take(Points *points, json_t *root, const char *name, FILE *messages);
 void points_free(Points *points);
 
 /* Writes the unconstrained vector of a point that gives every parameter. */

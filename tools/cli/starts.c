@@ -19,12 +19,15 @@ Status start_read(const Points *points, size_t index, const Compiled *compiled, 
     bool *given = allocate(compiled->dimension, sizeof *given);
     Status status = points_read_some(points, index, compiled, u, given) ? STATUS_OK : STATUS_FAULT;
     for (size_t i = 0; status == STATUS_OK && i < compiled->dimension; i++) {
-        if (!given[i])
+        if (!given[i]) {
             u[i] = NAN;
-        else if (!isfinite(u[i]))
-            status = report_fault("%s: element %zu of the unconstrained vector is %s; initial values must be "
-                                  "finite and strictly inside their bounds",
-                                  points->path, i + 1, number_digits(u[i], 1).text);
+        } else if (!isfinite(u[i])) {
+            status = STATUS_FAULT;
+            fprintf(points->messages,
+                    "error: %s: element %zu of the unconstrained vector is %s; initial values must be "
+                    "finite and strictly inside their bounds\n",
+                    points->path, i + 1, number_digits(u[i], 1).text);
+        }
     }
     free(given);
     return status;

@@ -2,7 +2,6 @@
 
 #include <inttypes.h>
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 
 Digits number_digits(double value, int digits)
@@ -15,51 +14,64 @@ Digits number_digits(double value, int digits)
     return number;
 }
 
-static void print_number(double value)
+static FILE *stream(const Writer *writer)
+{
+    return writer->line ? writer->line : stdout;
+}
+
+static void print_number(const Writer *writer, double value)
 {
     if (!isfinite(value)) {
-        printf("\"%s\"", number_digits(value, 0).text);
+        fprintf(stream(writer), "\"%s\"", number_digits(value, 0).text);
     } else if (value == 0 && signbit(value)) {
-        fputs("-0.0", stdout); /* many readers take "-0" for the integer 0 */
+        fputs("-0.0", stream(writer)); /* many readers take "-0" for the integer 0 */
     } else {
         Digits number = number_digits(value, 15);
         for (int digits = 16; digits <= 17 && strtod(number.text, NULL) != value; digits++)
             number = number_digits(value, digits);
-        fputs(number.text, stdout);
+        fputs(number.text, stream(writer));
     }
 }
 
-static void print_string(const char *text)
+static void print_string(const Writer *writer, const char *text)
 {
-    putchar('"');
+    fputc('"', stream(writer));
     for (; *text; text++) {
         if (*text == '"' || *text == '\\')
-            printf("\\%c", *text);
+            fprintf(stream(writer), "\\%c", *text);
         else if (*text == '\n')
-            fputs("\\n", stdout);
+            fputs("\\n", stream(writer));
         else if ((unsigned char)*text < ' ')
-            printf("\\u%04x", (unsigned)*text);
+            fprintf(stream(writer), "\\u%04x", (unsigned)*text);
         else
-            putchar(*text);
+            fputc(*text, stream(writer));
     }
-    putchar('"');
+    fputc('"', stream(writer));
+}
+
+static void break_line(const Writer *writer)
+{
+    if (!writer->line)
+        fprintf(stream(writer), "\n%*s", 2 * writer->depth, "");
 }
 
 static void start_item(Writer *writer, const char *key)
 {
-    if (writer->depth > 0)
-        printf("%s\n%*s", writer->has_items ? "," : "", 2 * writer->depth, "");
+    if (writer->depth > 0) {
+        fputs(writer->has_items ? "," : "", stream(writer));
+        break_line(writer);
+    }
     writer->has_items = true;
     if (key) {
-        print_string(key);
-        fputs(": ", stdout);
+        print_string(writer, key);
+        fputs(": ", stream(writer));
     }
 }
 
 static void open_bracket(Writer *writer, const char *key, char bracket)
 {
     start_item(writer, key);
-    putchar(bracket);
+    fputc(bracket, stream(writer));
     writer->depth++;
     writer->has_items = false;
 }
@@ -68,11 +80,11 @@ static void close_bracket(Writer *writer, char bracket)
 {
     writer->depth--;
     if (writer->has_items)
-        printf("\n%*s", 2 * writer->depth, "");
-    putchar(bracket);
+        break_line(writer);
+    fputc(bracket, stream(writer));
     writer->has_items = true;
     if (writer->depth == 0)
-        putchar('\n');
+        break_line(writer);
 }
 
 void writer_open_object(Writer *writer, const char *key)
@@ -98,43 +110,43 @@ void writer_close_list(Writer *writer)
 void writer_text(Writer *writer, const char *key, const char *text)
 {
     start_item(writer, key);
-    print_string(text);
+    print_string(writer, text);
 }
 
 void writer_bool(Writer *writer, const char *key, bool value)
 {
     start_item(writer, key);
-    fputs(value ? "true" : "false", stdout);
+    fputs(value ? "true" : "false", stream(writer));
 }
 
 void writer_count(Writer *writer, const char *key, uint64_t value)
 {
     start_item(writer, key);
-    printf("%" PRIu64, value);
+    fprintf(stream(writer), "%" PRIu64, value);
 }
 
 void writer_number(Writer *writer, const char *key, double value)
 {
     start_item(writer, key);
-    print_number(value);
+    print_number(writer, value);
 }
 
 void writer_numbers(Writer *writer, const char *key, const double *values, size_t count)
 {
     start_item(writer, key);
-    putchar('[');
+    fputc('[', stream(writer));
     for (size_t i = 0; i < count; i++) {
-        fputs(i ? ", " : "", stdout);
-        print_number(values[i]);
+        fputs(i ? ", " : "", stream(writer));
+        print_number(writer, values[i]);
     }
-    putchar(']');
+    fputc(']', stream(writer));
 }
 
 void writer_counts(Writer *writer, const char *key, const size_t *values, size_t count)
 {
     start_item(writer, key);
-    putchar('[');
+    fputc('[', stream(writer));
     for (size_t i = 0; i < count; i++)
-        printf("%s%zu", i ? ", " : "", values[i]);
-    putchar(']');
+        fprintf(stream(writer), "%s%zu", i ? ", " : "", values[i]);
+    fputc(']', stream(writer));
 }

@@ -1,4 +1,4 @@
-/* Writes one JSON value to standard output as it goes. Start from `Writer writer = {0}`. `key` names the
+/* Writes one JSON value as it goes. Start from `Writer writer = {0}`, for standard output. `key` names the
  * member within an object, and is NULL elsewhere. */
 #ifndef TOOLS_CLI_WRITER_H
 #define TOOLS_CLI_WRITER_H
@@ -6,8 +6,10 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <stdio.h>
 
 typedef struct {
+    FILE *line; /* if set, the value goes here instead, with no line breaks */
     int depth;
     bool has_items; /* in the innermost open object or list */
 } Writer;
