@@ -1,0 +1,56 @@
+/* `pmjit serve`: the library for hosts in any language. */
+#include <jansson.h>
+#include <signal.h>
+#include <unistd.h>
+
+#include "tools/cli/inputs.h"
+#include "tools/serve/listener.h"
+#include "tools/serve/protocol.h"
+
+/* So that a bad flag is not left for the first client to find. */
+static Status check_compile_options(const Arguments *arguments)
+{
+    pmjit_error *error = NULL;
+    pmjit_options *options = options_from(arguments, &error);
+    pmjit_options_free(options);
+    return error ? report_setting_error(error) : STATUS_OK;
+}
+
+static Status run(const Arguments *arguments)
+{
+    Service service = {.arguments = arguments};
+    Status status = service_read_limits(&service) ? check_compile_options(arguments) : STATUS_USAGE;
+    if (status != STATUS_OK)
+        return status;
+    json_object_seed(0); /* before there are threads to race for it */
+    signal(SIGPIPE, SIG_IGN);
+    const char *path = arguments_text(arguments, "socket");
+    if (path)
+        return listener_serve(&service, path);
+    service.clients = 1;
+    protocol_serve(&service, STDIN_FILENO, STDOUT_FILENO);
+    return STATUS_OK;
+}
+
+#define AS_OPTION(id, flag, usual, counted) \
+    {.name = flag, .value = "N", .help = counted " (default " #usual ")"},
+
+const Command serve_command = {
+    .name = "serve",
+    .summary = "compile and sample for other programs, over JSON-RPC",
+    .details =
+        "Answers JSON-RPC 2.0, a line to a message, on standard input and output or on a Unix socket.\n"
+        "Its methods are compile, evaluate, sample, summary, draws, optimize, predict, loo, cancel,\n"
+        "free, limits and status.",
+    .example = "--socket pmjit.sock",
+    .takes_no_model = true,
+    .options =
+        (const Option[]){
+            {.name = "socket",
+             .value = "PATH",
+             .help = "listen on this Unix socket, which only you can open"},
+            {.name = "no-cache", .help = "neither read nor save machine code"},
+            LIMITS(AS_OPTION){0},
+        },
+    .run = run,
+};
