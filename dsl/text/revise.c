@@ -39,16 +39,18 @@ static int first_giver(const Ast *body, int from, const Symbol *name)
 }
 
 /* Moves up what gives the statement's names their meaning, if all of that comes later. Returns its new index.
- * `moves_left` ends a circle, which binding then reports. */
+ * Only a circle uses up `moves_left`. */
 static int bring_needs_forward(Draft *draft, int index, int *moves_left)
 {
-    for (int id = 0; id < draft->symbols.all.count; id++) {
+    for (int id = 0; id < draft->symbols.all.count && index < draft->file->body->count; id++) {
         const Symbol *name = draft->symbols.all.items[id];
         if (!reads(draft->file->body->items[index], name) || first_giver(draft->file->body, 0, name) <= index)
             continue;
-        for (int from; (from = first_giver(draft->file->body, index + 1, name)) < draft->file->body->count &&
-                       (*moves_left)-- > 0;) {
+        for (int from; (from = first_giver(draft->file->body, index + 1, name)) < draft->file->body->count;) {
             const Ast *body = draft->file->body;
+            if ((*moves_left)-- == 0)
+                trap_fail(&draft->trap, PMJIT_ERROR_MODEL, (Span){0},
+                          "this would make `%s` depend on itself, through other statements", name->text);
             bool is_pair =
                 from + 1 < body->count && body->items[from + 1]->span.start == body->items[from]->span.start;
             draft_move_up(draft, from, index);

@@ -4,9 +4,10 @@
 #include <string.h>
 
 #include "tools/cli/colour.h"
+#include "tools/cli/wrap.h"
 
 /* Results are flushed first, so that the two streams stay in order where they share a file. */
-void report_message(const char *message)
+static void print_coloured(const char *message)
 {
     fflush(stdout);
     const char *error = strstr(message, "error: "), *warning = strstr(message, "warning: ");
@@ -18,6 +19,15 @@ void report_message(const char *message)
                 colour_code(stderr, COLOUR_PLAIN), severity + length);
     else
         fprintf(stderr, "%s\n", message);
+}
+
+/* A warning with no place has no line of source, so it is all running text. */
+void report_message(const char *message)
+{
+    int columns = strncmp(message, "warning: ", strlen("warning: ")) == 0 ? terminal_columns(stderr) : 0;
+    char *fitted = columns ? wrapped(message, columns, 2) : NULL;
+    print_coloured(fitted ? fitted : message);
+    free(fitted);
 }
 
 PRINTF_LIKE(2, 0) static void print_message(const char *severity, const char *format, va_list values)

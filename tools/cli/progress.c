@@ -5,10 +5,10 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/ioctl.h>
 #include <unistd.h>
 
 #include "tools/cli/inputs.h"
+#include "tools/cli/wrap.h"
 
 enum { WIDEST_BAR = 40, ROOM_FOR_WORDS = 52, USUAL_COLUMNS = 80, LOG_LINES = 10 };
 
@@ -49,8 +49,7 @@ static double share_done(const pmjit_progress *state)
 /* A line that wrapped could not be drawn over. */
 static int bar_width(void)
 {
-    struct winsize size;
-    int columns = ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col ? size.ws_col : USUAL_COLUMNS;
+    int columns = terminal_columns(stderr) ? terminal_columns(stderr) : USUAL_COLUMNS;
     return columns - ROOM_FOR_WORDS < WIDEST_BAR ? columns - ROOM_FOR_WORDS : WIDEST_BAR;
 }
 

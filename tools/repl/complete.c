@@ -12,6 +12,7 @@
 #include "tools/repl/entry.h"
 #include "tools/repl/help/help.h"
 #include "tools/repl/language.h"
+#include "tools/repl/model.h"
 #include "tools/repl/words.h"
 
 /* Names of files and labels are anyone's text, and go to the terminal as they are. */
@@ -126,7 +127,8 @@ static void list_fits(const Session *session, Strings *choices)
         strings_add(choices, "%s ", session->store.fits[i].name);
 }
 
-/* Those of the fit that the words name, or of the latest, and cells only once a bracket is typed. */
+/* Those of the model, and of the fit that the words name or else the latest; cells only once a bracket is
+ * typed. */
 static void list_variables(const Session *session, const Strings *words, const char *typed, Strings *choices)
 {
     const StoredFit *fit = store_latest_fit(&session->store);
@@ -134,6 +136,11 @@ static void list_variables(const Session *session, const Strings *words, const c
         fit = store_fit(&session->store, words->items[i]) ? store_fit(&session->store, words->items[i]) : fit;
     for (size_t i = 0; fit && i < pmjit_draws_variable_count(fit->draws); i++)
         strings_add(choices, "%s", pmjit_draws_variable_name(fit->draws, i));
+    pmjit_outline *model = model_outline(session);
+    for (size_t i = 0; model && i < pmjit_outline_count(model); i++)
+        if (pmjit_outline_use(model, i) == PMJIT_USE_MODELLED)
+            strings_add(choices, "%s", pmjit_outline_name(model, i));
+    pmjit_outline_free(model);
     for (size_t i = 0; fit && *typed && i < pmjit_draws_column_count(fit->draws); i++)
         if (strchr(typed, '[') || i < pmjit_draws_statistic_count(fit->draws))
             strings_add(choices, "%s", pmjit_draws_column_name(fit->draws, i));

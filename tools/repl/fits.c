@@ -22,8 +22,7 @@ void fits_announce(const Session *session)
     fflush(stdout);
     fprintf(stderr, "kept as %s\n", name); /* not among the results, which may be JSON */
     if (session->store.fit_count == 1)
-        session_hint(session,
-                     "`plot` shows whether to trust it. See also hist, trace, intervals, scatter.");
+        session_hint(session, "`plot` shows whether to trust it. See also hist, trace, intervals, scatter.");
     else
         session_hint(session, "`plot` shows whether to trust it, and `compare` which fit predicts best.");
 }

@@ -250,13 +250,25 @@ Status model_load(Session *session, const char *path)
     return status;
 }
 
+/* Values that the session has stay as they are. */
+static bool fill_gaps_in_data(Session *session, const pmjit_data *fitted, pmjit_error **error)
+{
+    pmjit_data *data = pmjit_data_copy(fitted, error);
+    bool is_filled = data && pmjit_data_override(data, session->store.data, error) &&
+                     pmjit_data_override(session->store.data, data, error);
+    pmjit_data_free(data);
+    return is_filled;
+}
+
 static Status adopt_from_fit(Session *session, const StoredFit *fit)
 {
     if (!fit->model)
         return report_fault("`%s` has draws, but no model", fit->name);
     pmjit_error *error = NULL;
     pmjit_record *record = pmjit_record_new(fit->model, &error);
-    Status status = record ? model_adopt(session, pmjit_record_text(record), NULL) : report_error(error);
+    Status status = record && fill_gaps_in_data(session, pmjit_record_data(record), &error)
+                        ? model_adopt(session, pmjit_record_text(record), NULL)
+                        : report_error(error);
     pmjit_record_free(record);
     return status;
 }
@@ -314,7 +326,8 @@ static Status show(const Arguments *arguments)
 const Command model_command = {
     .name = "model",
     .summary = "show the model, or go back to that of a fit",
-    .details = "Prints the model's text as it now stands. With a fit or a file, takes that model instead.",
+    .details = "Prints the model's text as it now stands. With a fit or a file, takes that model instead,\n"
+               "and any of the fit's data that the session lacks.",
     .example = "fit1",
     .operands = "[FIT-or-FILE]",
     .is_repl_only = true,

@@ -34,9 +34,8 @@ static Status converse(Session *session)
         return report_fault("the line editor cannot start");
     sigaction(SIGINT, &(struct sigaction){.sa_handler = ignore, .sa_flags = SA_RESTART}, NULL);
     printf("pmjit %s\n", pmjit_version());
-    session_hint(session,
-                 "`load data.csv`, type a model such as `μ ~ Normal(0, 1)`, and then `sample`.\n"
-                 "`help` lists the commands. Tab completes, and turns \\mu into μ. Ctrl-D leaves.");
+    session_hint(session, "`load data.csv`, type a model such as `μ ~ Normal(0, 1)`, and then `sample`.\n"
+                          "`help` lists the commands. Tab completes, and turns \\mu into μ. Ctrl-D leaves.");
     for (char *text; !session->is_over; free(text)) {
         text = editor_read(session->editor);
         if (!text) {

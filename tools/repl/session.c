@@ -5,6 +5,7 @@
 
 #include "tools/cli/colour.h"
 #include "tools/cli/commands.h"
+#include "tools/cli/wrap.h"
 
 Status session_init(Session *session)
 {
@@ -51,10 +52,11 @@ void session_hint(const Session *session, const char *format, ...)
         return;
     va_list values;
     va_start(values, format);
-    fputs(colour_code(stdout, COLOUR_FAINT), stdout);
-    vprintf(format, values);
-    puts(colour_code(stdout, COLOUR_PLAIN));
+    char *hint = vformat_text(format, values), *fitted = wrapped(hint, screen_width(), 0);
     va_end(values);
+    printf("%s%s%s\n", colour_code(stdout, COLOUR_FAINT), fitted, colour_code(stdout, COLOUR_PLAIN));
+    free(fitted);
+    free(hint);
 }
 
 void replace_text(char **owned, const char *text)

@@ -3,10 +3,9 @@
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/ioctl.h>
-#include <unistd.h>
 
 #include "tools/cli/table.h"
+#include "tools/cli/wrap.h"
 
 enum { USUAL_WIDTH = 80, WIDEST_SCREEN = 1000, WIDEST_TEXT = 110, GAP = 2 };
 
@@ -95,11 +94,9 @@ void strings_print_wrapped(const Strings *strings, const char *lead, const char 
 
 int screen_width(void)
 {
-    struct winsize size;
     const char *setting = getenv("COLUMNS");
     long width = setting ? strtol(setting, NULL, 10) : 0;
-    if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col)
-        width = size.ws_col;
+    width = terminal_columns(stdout) ? terminal_columns(stdout) : width;
     return width <= 0 ? USUAL_WIDTH : width < WIDEST_SCREEN ? (int)width : WIDEST_SCREEN;
 }
 

@@ -6,6 +6,7 @@
 #include <locale.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "tools/cli/colour.h"
 #include "tools/repl/editor/history.h"
@@ -203,12 +204,15 @@ static wchar_t *read_paste(EditLine *line)
         }
     }
     text[length] = '\0';
-    wchar_t *out = text;
+    wchar_t *out = text, previous = 0;
     for (const wchar_t *at = text; at < text + length; at++) {
-        if (*at == '\r' && at[1] != '\n')
+        wchar_t key = *at;
+        if (key == '\r' &&
+            previous != '\n') /* libedit has the terminal swap the two, so CRLF comes as LFCR */
             *out++ = '\n';
-        else if (*at == '\n' || *at == '\t' || !iswcntrl((wint_t)*at))
-            *out++ = *at;
+        else if (key == '\n' || key == '\t' || !iswcntrl((wint_t)key))
+            *out++ = key;
+        previous = key;
     }
     *out = '\0';
     return text;
@@ -347,6 +351,7 @@ static unsigned char on_list(EditLine *line, wint_t key)
         printf("… and %zu more\n", choices->count - shown.count);
     strings_free(&shown);
     strings_free(choices);
+    fflush(stdout);
     el_cursor(line, -editor->list_distance);
     el_set(line, EL_REFRESH);
     return CC_NORM;
@@ -423,11 +428,16 @@ Editor *editor_new(Grammar grammar)
 {
     if (!setlocale(LC_CTYPE, "") || strcmp(nl_langinfo(CODESET), "UTF-8") != 0)
         setlocale(LC_CTYPE, "C.UTF-8");
-    EditLine *line = el_init("pmjit", stdin, stdout, stderr);
+    FILE *screen = isatty(STDOUT_FILENO) ? stdout : fopen("/dev/tty", "we");
+    EditLine *line = screen ? el_init("pmjit", stdin, screen, stderr) : NULL;
     if (!line)
         return NULL;
     Editor *editor = allocate(1, sizeof *editor);
-    *editor = (Editor){.line = line, .history = history_open(), .grammar = grammar, .prompt = make_prompt()};
+    *editor = (Editor){.line = line,
+                       .history = history_open(),
+                       .grammar = grammar,
+                       .keyboard = {.line = line, .screen = screen},
+                       .prompt = make_prompt()};
     el_set(line, EL_CLIENTDATA, editor);
     el_set(line, EL_EDITOR, "emacs");
     el_set(line, EL_PROMPT_ESC, prompt_of, '\1');
@@ -444,6 +454,8 @@ void editor_free(Editor *editor)
     if (!editor)
         return;
     el_end(editor->line);
+    if (editor->keyboard.screen != stdout)
+        fclose(editor->keyboard.screen);
     history_wend(editor->history);
     free(editor->prompt);
     free(editor);
@@ -453,7 +465,7 @@ char *editor_read(Editor *editor)
 {
     int length;
     editor->is_dropped = false;
-    keyboard_begin(&editor->keyboard, editor->line);
+    keyboard_begin(&editor->keyboard);
     const wchar_t *wide = el_wgets(editor->line, &length);
     keyboard_end(&editor->keyboard);
     if (!wide)

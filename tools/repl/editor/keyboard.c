@@ -7,31 +7,31 @@
 #include <sys/signalfd.h>
 #include <unistd.h>
 
-static void mark_pastes(bool is_on)
+static void mark_pastes(const Keyboard *keyboard, bool is_on)
 {
     const char *terminal = getenv("TERM");
     if (!terminal || strcmp(terminal, "dumb") != 0)
-        fputs(is_on ? "\033[?2004h" : "\033[?2004l", stdout);
-    fflush(stdout);
+        fputs(is_on ? "\033[?2004h" : "\033[?2004l", keyboard->screen);
+    fflush(keyboard->screen);
 }
 
-void keyboard_begin(Keyboard *keyboard, EditLine *line)
+void keyboard_begin(Keyboard *keyboard)
 {
     static const int watched[] = {SIGINT, SIGWINCH, SIGTSTP, SIGTERM, SIGQUIT, SIGHUP};
     sigset_t mask;
     sigemptyset(&mask);
     for (size_t i = 0; i < sizeof watched / sizeof *watched; i++)
         sigaddset(&mask, watched[i]);
-    keyboard->line = line;
+    fflush(stdout);
     keyboard->signals = signalfd(-1, &mask, SFD_CLOEXEC);
     pthread_sigmask(SIG_BLOCK, keyboard->signals < 0 ? NULL : &mask, &keyboard->former_mask);
-    el_set(line, EL_PREP_TERM, 1);
-    mark_pastes(true);
+    el_set(keyboard->line, EL_PREP_TERM, 1);
+    mark_pastes(keyboard, true);
 }
 
 void keyboard_end(Keyboard *keyboard)
 {
-    mark_pastes(false);
+    mark_pastes(keyboard, false);
     el_set(keyboard->line, EL_PREP_TERM, 0);
     if (keyboard->signals >= 0)
         close(keyboard->signals);
@@ -45,12 +45,12 @@ static void obey(Keyboard *keyboard, int number)
         const LineInfoW *info = el_wline(keyboard->line);
         bool is_one_line = !wmemchr(info->buffer, '\n', (size_t)(info->lastchar - info->buffer));
         el_resize(keyboard->line);
-        fputs(is_one_line ? "\r\033[J" : "\r\n\033[J", stdout);
+        fputs(is_one_line ? "\r\033[J" : "\r\n\033[J", keyboard->screen);
     } else {
         keyboard_end(keyboard);
         raise(number);
-        keyboard_begin(keyboard, keyboard->line);
-        putchar('\r');
+        keyboard_begin(keyboard);
+        fputc('\r', keyboard->screen);
     }
     el_set(keyboard->line, EL_REFRESH);
 }

@@ -9,14 +9,16 @@
 
 enum { KEY_INTERRUPT = 3 };
 
+/* Start from one with just `line` and `screen`. */
 typedef struct {
     EditLine *line;
+    FILE *screen; /* standard output, unless that is not the terminal */
     int signals;
     sigset_t former_mask;
 } Keyboard;
 
 /* Between these two the terminal is raw, and marks what is pasted. */
-void keyboard_begin(Keyboard *keyboard, EditLine *line);
+void keyboard_begin(Keyboard *keyboard);
 void keyboard_end(Keyboard *keyboard);
 
 /* Reads one character of UTF-8, and gives KEY_INTERRUPT for Ctrl-C. Returns false at the end of the input. */
