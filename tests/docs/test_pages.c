@@ -8,6 +8,9 @@
  *   ```json NAME      Also saved as the file NAME, for later commands. So is ```julia NAME, if NAME has a
  * dot.
  *   ```sh             Each line that runs `build/pmjit` must succeed. `\` continues a line.
+ *   ```repl           A transcript. Each entry, from `pmjit> ` until it is whole, is pasted into the page's
+ * one REPL. The lines after it must be among those of its answer, in order, but for numbers, spaces and what
+ * plots are drawn with. An error must be shown, if there is one.
  *   ```c FILE         Must be an excerpt of that file of the project, indentation aside.
  *
  * Any other block is left alone, so a fragment that is no whole model goes in a plain or ```text block.
@@ -17,9 +20,13 @@
 #include <unistd.h>
 
 #include "lib/base/memory.h"
+#include "lib/pmjit.h"
 #include "tests/support/run.h"
+#include "tests/support/terminal.h"
 
-enum { MOST_BLOCKS = 500 };
+#define PROMPT "pmjit> "
+
+enum { MOST_BLOCKS = 500, TRANSCRIPT_COLUMNS = 80 };
 
 typedef struct {
     int line;
@@ -31,6 +38,7 @@ static glob_t pages;
 static const char *page;
 static Block blocks[MOST_BLOCKS + 2]; /* so that any block may look two ahead */
 static Text complaints;
+static Terminal terminal;
 
 PRINTF_LIKE(2, 3) static void complain(int line, const char *format, ...)
 {
@@ -114,6 +122,72 @@ static void run_commands(Block *block)
     }
 }
 
+/* The words of a line. Every character of a plot, and `…`, starts with the byte E2. For mem_free. */
+static char *gist_of(const char *line)
+{
+    Text gist = {0};
+    text_add(&gist, "");
+    for (; *line && *line != '\n'; line++) {
+        if (*line == '\xE2' && line[1] && line[2])
+            line += 2;
+        else if (!strchr("0123456789.- ", *line))
+            text_add_bytes(&gist, line, 1);
+    }
+    return text_finish(&gist);
+}
+
+static const char *next_line(const char *text)
+{
+    text = strchrnul(text, '\n');
+    return text + (*text == '\n');
+}
+
+/* Returns the rest of the answer after the first line like this one, or NULL. */
+static const char *find_line(const char *answer, const char *line)
+{
+    char *wanted = gist_of(line);
+    bool is_found = !*wanted;
+    for (; !is_found && *answer; answer = next_line(answer)) {
+        char *gist = gist_of(answer);
+        is_found = strcmp(gist, wanted) == 0;
+        mem_free(gist);
+    }
+    mem_free(wanted);
+    return is_found ? answer : NULL;
+}
+
+/* Returns where the next entry starts. */
+static const char *run_entry(const Block *block, const char *at)
+{
+    Text entry = {0};
+    do {
+        text_format(&entry, "%s%.*s", entry.length ? "\n" : "", (int)strcspn(at, "\n"), at);
+        at = next_line(at);
+    } while (*at && !pmjit_text_is_complete(entry.bytes));
+    const char *answer = terminal_paste(&terminal, entry.bytes), *rest = answer;
+    bool hides_error = strstr(answer, "error: ");
+    for (; *at && strncmp(at, PROMPT, strlen(PROMPT)) != 0; at = next_line(at)) {
+        hides_error &= !memmem(at, strcspn(at, "\n"), "error: ", strlen("error: "));
+        if (rest && !(rest = find_line(rest, at)))
+            complain(block->line, "`%.*s` is not in\n%.1500s", (int)strcspn(at, "\n"), at, answer);
+    }
+    if (hides_error)
+        complain(block->line, "`%.100s` gives\n%.600s", entry.bytes, answer);
+    text_discard(&entry);
+    return at;
+}
+
+static void run_transcript(const Block *block)
+{
+    const char *at = strstr(block->body.bytes, PROMPT);
+    if (!at)
+        complain(block->line, "this transcript has no prompt");
+    else if (!terminal.child)
+        terminal_start(&terminal, TRANSCRIPT_COLUMNS);
+    while (at && *at)
+        at = run_entry(block, at + strlen(PROMPT));
+}
+
 static void remove_spaces(char *text)
 {
     char *kept = text;
@@ -152,12 +226,17 @@ START_TEST(the_pages_examples_run)
             check_model(block);
         else if (is_in(block, "sh"))
             run_commands(block);
+        else if (is_in(block, "repl"))
+            run_transcript(block);
         else if (is_in(block, "c") && *block->tag)
             check_excerpt(block);
         text_discard(&block->body);
         *block = (Block){0};
     }
     mem_free(text);
+    if (terminal.child)
+        terminal_end(&terminal);
+    terminal.child = 0;
     ck_assert_msg(complaints.length == 0, "%.3500s", complaints.bytes);
 }
 END_TEST

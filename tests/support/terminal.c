@@ -84,6 +84,12 @@ void terminal_type(Terminal *terminal, const char *keys)
     ck_assert_int_eq(write(terminal->device, keys, strlen(keys)), (ssize_t)strlen(keys));
 }
 
+static void forget_last_line(Text *text)
+{
+    while (text->length > 0 && text->bytes[text->length - 1] != '\n')
+        text->bytes[--text->length] = '\0';
+}
+
 const char *terminal_answer(Terminal *terminal)
 {
     terminal_await(terminal, READING_ENDS);
@@ -95,6 +101,8 @@ const char *terminal_answer(Terminal *terminal)
          at++) {
         if (*at == '\033')
             at += 2 + strspn(at + 2, "0123456789;?");
+        else if (*at == '\r' && at[1] != '\n') /* the line is drawn over, as a progress bar is */
+            forget_last_line(&plain);
         else if (*at != '\r')
             text_add_bytes(&plain, at, 1);
     }

@@ -46,7 +46,7 @@ static const char *const revisions[][3] = {
     {"@model m() = a ~ A()", "b ~ B()", "@model m() = begin\n    a ~ A()\n    b ~ B()\nend"},
     {"y ~ B(1)\nt ~ T() # t\na::V ~ A(t)\n", "y ~ B(a)", "t ~ T() # t\na::V ~ A(t)\ny ~ B(a)\n"},
     {"a ~ A(); b ~ B(a)", "a ~ A(b)", "error: this would make `b` depend on itself"},
-{"a::T\na ~ A()\nb::T\nb ~ B(a)", "a ~ A(b)", "a::T\nb::T\nb ~ B(a)\na ~ A(b)\n"},
+    {"a::T\na ~ A()\nb::T\nb ~ B(a)", "a ~ A(b)", "a::T\nb::T\nb ~ B(a)\na ~ A(b)\n"},
     {"for i in r\n  y[i] ~ A()\nend", "y[ i ] ~ B()", "for i in r\n  y[i] ~ B()\nend"},
     {"for i in r\n  m = x[i]\n  y[i] ~ A(m)\nend", "y ~ B(x)", "y ~ B(x)"},
     {"y ~ B(x)", "for i in r\n  y[i] ~ A()\nend", "for i in r\n  y[i] ~ A()\nend"},

@@ -35,7 +35,7 @@ START_TEST(a_pasted_model_is_one_entry_and_its_tabs_stay)
 {
     start();
     expect_pasted("const K = 2\r\n\r\n@model Pasted begin\r\tμ\t~ Norm\tal\r\n\ty ~ Normal(μ, K * s)\nend",
-                  "model:5:");
+                  "model:4:");
     expect_pasted("const K = 2\r\n\r\n@model Pasted begin\r\tμ\t~ Normal()\r\n\ty ~ Normal(μ, K * s)\nend",
                   "Pasted: waiting for values\n  unknowns    μ, y, s\n  no value    s\n");
     expect("model", "const K = 2\n\n@model Pasted begin\n\tμ\t~ Normal()\n\ty ~");
