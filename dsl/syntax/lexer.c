@@ -107,45 +107,22 @@ static bool is_digit(int32_t code)
     return code >= '0' && code <= '9';
 }
 
-static bool is_unicode_letter(int32_t code)
-{
-    switch (utf8proc_category(code)) {
-    case UTF8PROC_CATEGORY_LU:
-    case UTF8PROC_CATEGORY_LL:
-    case UTF8PROC_CATEGORY_LT:
-    case UTF8PROC_CATEGORY_LM:
-    case UTF8PROC_CATEGORY_LO:
-    case UTF8PROC_CATEGORY_NL: return true;
-    default: return code == L'∂' || code == L'∇';
-    }
-}
-
+/* Most text is ASCII, which needs no tables. */
 static inline bool starts_name(int32_t code)
 {
     if (code >= 0x80)
-        return is_unicode_letter(code);
+        return name_may_start_with(code);
     return ((code | 0x20) >= 'a' && (code | 0x20) <= 'z') || code == '_';
+}
+
+static bool continues_name(int32_t code)
+{
+    return code >= 0x80 ? name_may_continue_with(code) : starts_name(code) || is_digit(code);
 }
 
 static bool is_subscript_or_superscript(int32_t code)
 {
     return (code >= L'⁴' && code <= L'₎') || (code >= L'ₐ' && code <= L'ₜ') || code == L'²';
-}
-
-static bool continues_name(int32_t code)
-{
-    if (starts_name(code) || is_digit(code))
-        return true;
-    if (code < 0x80)
-        return false;
-    switch (utf8proc_category(code)) {
-    case UTF8PROC_CATEGORY_MN:
-    case UTF8PROC_CATEGORY_MC:
-    case UTF8PROC_CATEGORY_ME:
-    case UTF8PROC_CATEGORY_ND:
-    case UTF8PROC_CATEGORY_NO: return true;
-    default: return is_subscript_or_superscript(code) || (code >= L'′' && code <= L'‴');
-    }
 }
 
 /* Most names hold only these characters, which normalisation neither changes nor combines. */
