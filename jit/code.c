@@ -113,6 +113,16 @@ static LLVMMemoryBufferRef generate(Translation *translation, LLVMCodeGenFileTyp
     return buffer;
 }
 
+/* The object file holds only names, so a cached one is linked to this model's data and functions. */
+static uintptr_t address_for(const Code *code, const char *name)
+{
+    if (strcmp(name, CONSTANTS_SYMBOL) == 0)
+        return (uintptr_t)code->constants;
+    if (strncmp(name, HOST_PREFIX, strlen(HOST_PREFIX)) == 0)
+        return (uintptr_t)host_registry_find(code->host_functions, name + strlen(HOST_PREFIX));
+    return external_address(name);
+}
+
 /* ORC asks for each symbol that the object needs. Only ours are ever defined. */
 static LLVMErrorRef define_externals(LLVMOrcDefinitionGeneratorRef generator, void *context,
                                      LLVMOrcLookupStateRef *state, LLVMOrcLookupKind kind,
@@ -122,7 +132,7 @@ static LLVMErrorRef define_externals(LLVMOrcDefinitionGeneratorRef generator, vo
     (void)generator, (void)state, (void)kind, (void)flags;
     for (size_t i = 0; i < count; i++) {
         const char *name = LLVMOrcSymbolStringPoolEntryStr(wanted[i].Name);
-        uintptr_t address = strcmp(name, CONSTANTS_SYMBOL) == 0 ? (uintptr_t)context : external_address(name);
+        uintptr_t address = address_for(context, name);
         if (!address)
             continue;
         LLVMOrcRetainSymbolStringPoolEntry(wanted[i].Name);
@@ -154,8 +164,8 @@ static bool link_object(Code *code, LLVMMemoryBufferRef object, pmjit_error **er
     LLVMOrcExecutionSessionSetErrorReporter(LLVMOrcLLJITGetExecutionSession(code->linker), ignore_error,
                                             NULL);
     LLVMOrcJITDylibRef library = LLVMOrcLLJITGetMainJITDylib(code->linker);
-    LLVMOrcJITDylibAddGenerator(
-        library, LLVMOrcCreateCustomCAPIDefinitionGenerator(define_externals, code->constants, NULL));
+    LLVMOrcJITDylibAddGenerator(library,
+                                LLVMOrcCreateCustomCAPIDefinitionGenerator(define_externals, code, NULL));
     LLVMOrcExecutorAddress address = 0;
     if (!succeeded(LLVMOrcLLJITAddObjectFile(code->linker, library, object), "loading the code", error) ||
         !succeeded(LLVMOrcLLJITLookup(code->linker, &address, ENTRY_SYMBOL), "linking the code", error))
@@ -206,7 +216,8 @@ bool code_compile_cached(Code *code, Program *program, const Target *target, con
     bool is_emitted = translate(&translation, program, target, error);
     *code = (Code){.workspace_cells = translation.emission.workspace_cells,
                    .constants = translation.emission.constants,
-                   .constant_bytes = translation.emission.constant_bytes};
+                   .constant_bytes = translation.emission.constant_bytes,
+                   .host_functions = host_registry_share(program->host_functions)};
     translation.emission.constants = NULL;
     bool is_made = is_emitted && make_function(code, &translation, folder, error);
     translation_free(&translation);
@@ -254,5 +265,6 @@ void code_free(Code *code)
 {
     unlink_object(code);
     mem_free(code->constants);
+    pmjit_function_free(code->host_functions);
     *code = (Code){0};
 }

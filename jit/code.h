@@ -18,6 +18,7 @@ typedef struct {
     size_t workspace_cells;
     void *constants;
     size_t constant_bytes;
+    pmjit_function *host_functions; /* a registry, of which it is a holder */
     struct LLVMOrcOpaqueLLJIT *linker;
     Digest digest; /* of the object file */
     bool is_from_cache;

@@ -76,7 +76,8 @@ uintptr_t external_address(const char *name)
             return (uintptr_t)runtime[i].address;
     for (int kernel = 0; kernel < KERNEL_COUNT; kernel++)
         if (strcmp(ir_kernels[kernel].name, name) == 0)
-            return (uintptr_t)ir_kernels[kernel].function;
+            return ir_kernels[kernel].host ? (uintptr_t)ir_kernels[kernel].host
+                                           : (uintptr_t)ir_kernels[kernel].function;
     int special = strncmp(name, SPECIAL_PREFIX, strlen(SPECIAL_PREFIX)) == 0
                       ? special_named(name + strlen(SPECIAL_PREFIX))
                       : -1;

@@ -1,4 +1,4 @@
-/* The functions that generated code may call. It can reach nothing else in the process. */
+/* The functions that generated code may call. Beside these it can reach only what its host registered. */
 #ifndef JIT_EXTERNALS_H
 #define JIT_EXTERNALS_H
 
@@ -12,6 +12,9 @@
 
 /* Goes before the name of a special function. */
 #define SPECIAL_PREFIX "special."
+
+/* Goes before the name of a host's function, for the address of its pmjit_function. */
+#define HOST_PREFIX "host."
 
 /* The C library's function for a primitive if `width` is 1, else SLEEF's; NULL if there is none. */
 const char *external_for(IrOp op, int width, int level);

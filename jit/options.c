@@ -23,6 +23,7 @@ void pmjit_options_free(pmjit_options *options)
     mem_free(options->tuning);
     mem_free(options->cache_folder);
     mem_free(options->profile_folder);
+    pmjit_function_free(options->functions);
     mem_free(options);
 }
 
@@ -123,6 +124,11 @@ bool pmjit_options_set(pmjit_options *options, const char *name, const char *val
     if (strcmp(name, "profile") == 0)
         return set_folder(&options->profile_folder, value, "XDG_CONFIG_HOME", ".config", error);
     return error_set(error, PMJIT_ERROR_ARGUMENT, "there is no option named `%.60s`", name);
+}
+
+pmjit_function *options_functions(const pmjit_options *options)
+{
+    return options ? options->functions : NULL;
 }
 
 const char *options_source_name(const pmjit_options *options)

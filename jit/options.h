@@ -17,10 +17,12 @@ struct pmjit_options {
     char *source_name, *cpu, *tuning; /* NULL for the defaults */
     char *cache_folder, *profile_folder;
     int width;
+    pmjit_function *functions; /* a registry */
     PassSettings passes;
 };
 
-/* Both accept NULL options. */
+/* These accept NULL options. */
+pmjit_function *options_functions(const pmjit_options *options);
 const char *options_source_name(const pmjit_options *options);
 bool options_settings(const pmjit_options *options, Settings *settings, pmjit_error **error);
 

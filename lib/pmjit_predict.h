@@ -68,9 +68,9 @@ PMJIT_API bool pmjit_text_is_complete(const char *text);
 typedef struct pmjit_value pmjit_value;
 
 /* Runs statements and definitions of functions against `data`, which may be NULL, and gives the value of the
- * last statement: an expression, or an assignment. The seed fixes what `rand` draws. Messages call the text
- * `source_name`, which may be NULL. */
-PMJIT_API pmjit_value *pmjit_evaluate(const char *text, const char *source_name, const pmjit_data *data,
+ * last statement: an expression, or an assignment. The seed fixes what `rand` draws. Of `options`, which may
+ * be NULL, it uses the functions and "source-name" (default "input"). */
+PMJIT_API pmjit_value *pmjit_evaluate(const char *text, const pmjit_data *data, const pmjit_options *options,
                                       uint64_t seed, pmjit_error **error);
 PMJIT_API void pmjit_value_free(pmjit_value *value);
 

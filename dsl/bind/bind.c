@@ -113,6 +113,7 @@ void bind_model(Program *program, const BindRequest *request)
         .request = request, .script = request->script, .program = program, .trap = trap, .graph = &graph};
     b.pool.trap = b.arena.trap = b.scratch.trap = b.lasting.trap = trap;
     graph.pool = b.sites.pool = &b.pool;
+    program->host_functions = request->script->host_functions;
     if (request->new_layout)
         request->new_layout->arena.trap = trap;
     if (request->inputs)

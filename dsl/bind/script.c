@@ -7,6 +7,7 @@
 #include "dsl/prelude/prelude.h"
 #include "dsl/syntax/parse.h"
 #include "lib/base/memory.h"
+#include "lib/host/function.h"
 #include "lib/math/special.h"
 
 /* A name that no text mentions has no symbol, and its meaning is noted where nobody looks. */
@@ -27,6 +28,8 @@ static void note_native_meanings(Script *script)
         meaning_of(script, special_functions[i].name)->special = i + 1;
     for (const TypeInfo *type = type_infos; type->name; type++)
         meaning_of(script, type->name)->type = type;
+    for (const pmjit_function *function = script->host_functions; function; function = function->earlier)
+        meaning_of(script, function->name)->host = function;
 }
 
 static void note_own_definition(Script *script, const Ast *definition)
@@ -67,7 +70,8 @@ static void parse_all(void *context)
     }
 }
 
-static Script *script_new(const char *text, const char *source_name, bool has_generators, pmjit_error **error)
+static Script *script_new(const char *text, const char *source_name, pmjit_function *host_functions,
+                          bool has_generators, pmjit_error **error)
 {
     Script *script = mem_alloc(1, sizeof *script);
     if (!script) {
@@ -75,6 +79,7 @@ static Script *script_new(const char *text, const char *source_name, bool has_ge
         return NULL;
     }
     script->has_generators = has_generators;
+    script->host_functions = host_registry_share(host_functions);
     script->arena.trap = &script->trap;
     script->symbols.arena = &script->arena;
     script->source = (Source){source_name, text, strlen(text)};
@@ -86,18 +91,25 @@ static Script *script_new(const char *text, const char *source_name, bool has_ge
 
 Script *script_parse(const char *text, const char *source_name, pmjit_error **error)
 {
-    return script_new(text, source_name, false, error);
+    return script_new(text, source_name, NULL, false, error);
+}
+
+Script *script_parse_for_host(const char *text, const char *source_name, pmjit_function *host_functions,
+                              pmjit_error **error)
+{
+    return script_new(text, source_name, host_functions, false, error);
 }
 
 Script *script_with_generators(const Script *script, pmjit_error **error)
 {
-    return script_new(script->source.text, script->source.name, true, error);
+    return script_new(script->source.text, script->source.name, script->host_functions, true, error);
 }
 
 void script_free(Script *script)
 {
     if (!script)
         return;
+    pmjit_function_free(script->host_functions);
     arena_free(&script->arena);
     mem_free(script);
 }

@@ -8,6 +8,9 @@ enum { FEWEST_ROWS = 8 };
 /* Of a cell that is reached through a table of indices, or of one that a matrix kernel visits. */
 enum { TABLE_COST = 4, CELL_COST = 2 };
 
+/* A guess, since nothing is known of a host's function. */
+enum { HOST_CALL_COST = 300, HOST_CELL_COST = 20 };
+
 typedef struct {
     Program *program;
     double total;
@@ -41,6 +44,10 @@ static double matrix_cost(const Program *program, const Operation *operation)
     for (int32_t row = 0; row < operation->rows; row++) {
         int64_t sizes[3];
         matrix_sizes(program, call, row, sizes);
+        if (ir_kernels[call->kernel].host) {
+            total += HOST_CALL_COST + HOST_CELL_COST * (double)sizes[0];
+            continue;
+        }
         double a_cells = (double)kernel_cells(call->kernel, call->flags, MATRIX_A, sizes);
         bool has_columns = call->kernel == KERNEL_PRODUCT || call->kernel == KERNEL_SOLVE_LOWER;
         double visits = call->kernel == KERNEL_ADD ? 0 : (double)sizes[has_columns ? 1 : 0];

@@ -198,8 +198,14 @@ static bool run_matrix(const Running *running, const Operation *operation, RowRa
                 readable(running, call->matrices[i].buffer) + index_at(program, call->matrices[i].index, row);
         Access c = call->matrices[MATRIX_C];
         double *result = writable(running, c.buffer) + index_at(program, c.index, row);
-        ir_kernels[call->kernel].function(sizes[0], sizes[1], sizes[2], call->flags, operands[0], operands[1],
-                                          result, running->run->scratch + running->interpreter->work);
+        const KernelInfo *kernel = &ir_kernels[call->kernel];
+        double *scratch = running->run->scratch + running->interpreter->work;
+        if (kernel->host)
+            kernel->host(program->host_sites.items[call->flags].function, program->constants, sizes[2],
+                         operands[0], operands[1], result, scratch);
+        else
+            kernel->function(sizes[0], sizes[1], sizes[2], call->flags, operands[0], operands[1], result,
+                             scratch);
         if (watch(running, result, kernel_cells(call->kernel, call->flags, MATRIX_C, sizes)) >= 0) {
             *running->run->watch = (NonFinite){.operation = operation, .row = row};
             return false;

@@ -114,7 +114,10 @@ static void print_call(const Program *program, Text *out, const MatrixCall *call
         text_format(out, "%s%c = ", i ? ", " : "; ", "mnk"[i]);
         print_index(program, out, call->sizes[i]);
     }
-    for (unsigned bit = 0; bit < sizeof flags / sizeof *flags; bit++)
+    bool is_host = ir_kernels[call->kernel].host;
+    if (is_host)
+        text_format(out, ", %s", program->host_sites.items[call->flags].function->name);
+    for (unsigned bit = 0; !is_host && bit < sizeof flags / sizeof *flags; bit++)
         if (call->flags & (1U << bit))
             text_format(out, ", %s", flags[bit]);
     text_add(out, ")\n");

@@ -3,8 +3,9 @@
 
 #include "lib/base/memory.h"
 
-#define KERNEL_INFO(id, function, operands) [KERNEL_##id] = {#function, function, operands},
-const KernelInfo ir_kernels[KERNEL_COUNT] = {IR_KERNELS(KERNEL_INFO)};
+#define KERNEL_INFO(id, function, operands) [KERNEL_##id] = {#function, function, operands, NULL},
+#define HOST_KERNEL_INFO(id, function, operands) [KERNEL_##id] = {#function, NULL, operands, function},
+const KernelInfo ir_kernels[KERNEL_COUNT] = {IR_KERNELS(KERNEL_INFO) IR_HOST_KERNELS(HOST_KERNEL_INFO)};
 
 int64_t kernel_cells(Kernel kernel, unsigned flags, int matrix, const int64_t sizes[3])
 {
@@ -23,6 +24,10 @@ int64_t kernel_cells(Kernel kernel, unsigned flags, int matrix, const int64_t si
             return m * (matrix == MATRIX_A ? markov_record(k) : n);
         return 1 + (flags & MATRIX_SLOPES_BY_A ? m * markov_record(k) : 0) +
                (flags & MATRIX_SLOPES_BY_B ? m * n : 0);
+    case KERNEL_HOST:
+    case KERNEL_HOST_TANGENT: return matrix == MATRIX_C ? n : m - n;
+    case KERNEL_HOST_ADJOINT: return matrix == MATRIX_B ? n : m - n;
+    case KERNEL_HOST_CURVATURE: return matrix == MATRIX_A ? 2 * (m - n) : matrix == MATRIX_B ? n : m - n;
     default: return m * m;
     }
 }
@@ -31,6 +36,8 @@ int64_t kernel_scratch(Kernel kernel, int64_t m)
 {
     if (kernel >= KERNEL_MARKOV_CHOLESKY)
         return m * MARKOV_SCRATCH;
+    if (ir_kernels[kernel].host)
+        return m;
     bool pivots = kernel == KERNEL_SOLVE || kernel == KERNEL_LOGDET || kernel == KERNEL_INVERSE_TRANSPOSE;
     return pivots ? m * (m + 1) : kernel == KERNEL_CHOLESKY_ADJOINT ? m * m : 0;
 }
@@ -100,6 +107,15 @@ int program_add_scan(Program *program, Scan scan)
 {
     POOL_PUSH(&program->pool, program->scans, scan);
     return program->scans.count - 1;
+}
+
+unsigned program_host_site(Program *program, HostSite site)
+{
+    FOR_EACH (known, program->host_sites)
+        if (known->function == site.function && known->place.start == site.place.start)
+            return (unsigned)(known - program->host_sites.items);
+    POOL_PUSH(&program->pool, program->host_sites, site);
+    return (unsigned)program->host_sites.count - 1;
 }
 
 Operation map_like(const Operation *like)

@@ -2,7 +2,7 @@
  *
  *  - A map runs one scalar graph on each row. The graph reads data columns and buffer cells, and its
  *    results are stored in cells or added to them.
- *  - A matrix operation calls one kernel of lib/math/matrix.h for each row.
+ *  - A matrix operation calls one kernel of lib/math/matrix.h or lib/host/kernels.h for each row.
  *  - A scan is a run of neighbouring operations whose rows are spread over numbered steps. For each step in
  *    turn, each of its operations runs the rows that it has there.
  *
@@ -14,6 +14,7 @@
 
 #include "dsl/ir/digest.h"
 #include "dsl/ir/walk.h"
+#include "lib/host/kernels.h"
 #include "lib/math/markov.h"
 
 /* Rows and cells are counted in 32 bits. */
@@ -81,13 +82,22 @@ typedef struct {
     X(MARKOV_CHOLESKY_ADJOINT, markov_cholesky_adjoint, 2) \
     X(MARKOV_SQUARES, markov_squares, 2)
 
+/* For these, m counts the cells of the arguments in A and of the result together, and n those of the result.
+ * k is where the call's frame starts in BUFFER_CONSTANTS, and the flags are the number of its HostSite. */
+#define IR_HOST_KERNELS(X)           \
+    X(HOST, host_value, 1)           \
+    X(HOST_ADJOINT, host_adjoint, 2) \
+    X(HOST_TANGENT, host_tangent, 2) \
+    X(HOST_CURVATURE, host_curvature, 2)
+
 #define KERNEL_AS_ENUM(id, function, operands) KERNEL_##id,
-typedef enum { IR_KERNELS(KERNEL_AS_ENUM) KERNEL_COUNT } Kernel;
+typedef enum { IR_HOST_KERNELS(KERNEL_AS_ENUM) IR_KERNELS(KERNEL_AS_ENUM) KERNEL_COUNT } Kernel;
 
 typedef struct {
     const char *name;
     MatrixKernel function;
     int operands;
+    HostKernel host; /* in place of `function` */
 } KernelInfo;
 
 extern const KernelInfo ir_kernels[KERNEL_COUNT];
@@ -108,8 +118,15 @@ int64_t kernel_scratch(Kernel kernel, int64_t m);
 static inline bool kernel_accumulates(Kernel kernel)
 {
     return kernel == KERNEL_PRODUCT || kernel == KERNEL_ADD || kernel == KERNEL_CHOLESKY_ADJOINT ||
-           kernel == KERNEL_MARKOV_CHOLESKY_ADJOINT;
+           kernel == KERNEL_MARKOV_CHOLESKY_ADJOINT || kernel == KERNEL_HOST_ADJOINT ||
+           kernel == KERNEL_HOST_CURVATURE;
 }
+
+/* A place in the text that calls a host's function. */
+typedef struct {
+    const pmjit_function *function;
+    Span place;
+} HostSite;
 
 typedef struct {
     int32_t rows;
@@ -143,6 +160,8 @@ typedef struct {
     LIST(Column) columns;
     DigestMap pattern_ids, column_ids;
     double *constants; /* the cells of BUFFER_CONSTANTS */
+    LIST(HostSite) host_sites;
+    pmjit_function *host_functions; /* the registry that holds theirs, borrowed from the script */
 } Program;
 
 /* Returns NULL if memory runs out. Call program_begin on it, under its trap, before anything else. */
@@ -154,6 +173,7 @@ void program_check_cells(Program *program, int64_t size); /* against the limit f
 int32_t program_add_buffer(Program *program, int64_t size);
 Access program_add_constants(Program *program, int64_t count); /* for the caller to fill in */
 int program_add_scan(Program *program, Scan scan);
+unsigned program_host_site(Program *program, HostSite site); /* its number; it is added if it is new */
 
 /* Frees the patterns and columns that no operation uses. */
 void program_sweep(Program *program);

@@ -260,8 +260,9 @@ double record_store(Recorder *recorder, const Domain *domain, Ref value)
                             value);
 }
 
-double record_call(Recorder *recorder, const Domain *domain, Kernel kernel, unsigned flags,
-                   const int64_t sizes[3], const Ref operands[2])
+/* `k` stands for the last size, which need not be the same on all rows. */
+static double record_kernel(Recorder *recorder, const Domain *domain, Kernel kernel, unsigned flags,
+                            const int64_t sizes[3], Ref k, const Ref operands[2])
 {
     ArenaMark mark = arena_mark(recorder->scratch);
     Graph *graph = recorder->graph;
@@ -270,13 +271,27 @@ double record_call(Recorder *recorder, const Domain *domain, Kernel kernel, unsi
     for (int i = 0; i < ir_kernels[kernel].operands; i++)
         nodes[count++] = (WalkNode){.ref = operands[i]};
     for (int i = 0; i < 3; i++)
-        nodes[count++] = (WalkNode){.ref = ir_constant(graph, (double)sizes[i])};
+        nodes[count++] = (WalkNode){.ref = i == 2 ? k : ir_constant(graph, (double)sizes[i])};
     int64_t cells = kernel_cells(kernel, flags, MATRIX_C, sizes);
     Request request = {.shape.form = {.is_matrix = true, .kernel = (int32_t)kernel, .flags = flags}};
     describe(recorder, &request, nodes, count, ir_scale(graph, domain_row(graph, domain), (double)cells), 0);
     double address = record_results(recorder, &request, domain, cells * domain->rows);
     arena_release(recorder->scratch, mark);
     return address;
+}
+
+double record_call(Recorder *recorder, const Domain *domain, Kernel kernel, unsigned flags,
+                   const int64_t sizes[3], const Ref operands[2])
+{
+    return record_kernel(recorder, domain, kernel, flags, sizes,
+                         ir_constant(recorder->graph, (double)sizes[2]), operands);
+}
+
+double record_host_call(Recorder *recorder, const Domain *domain, unsigned site, Ref operand,
+                        int64_t operand_cells, int64_t result_cells, Ref frame)
+{
+    int64_t sizes[3] = {operand_cells + result_cells, result_cells};
+    return record_kernel(recorder, domain, KERNEL_HOST, site, sizes, frame, (Ref[2]){operand});
 }
 
 void record_output(Recorder *recorder, const Domain *domain, double address, Ref value)

@@ -42,6 +42,10 @@ double record_reduction(Recorder *recorder, const Domain *domain, WriteKind kind
 double record_call(Recorder *recorder, const Domain *domain, Kernel kernel, unsigned flags,
                    const int64_t sizes[3], const Ref operands[2]);
 
+/* The same for a host's function. `frame` is the address, among the constants, of each row's frame. */
+double record_host_call(Recorder *recorder, const Domain *domain, unsigned site, Ref operand,
+                        int64_t operand_cells, int64_t result_cells, Ref frame);
+
 /* Stores the rows' values from `address` on, in a part of BUFFER_OUTPUT. */
 void record_output(Recorder *recorder, const Domain *domain, double address, Ref value);
 

@@ -1,11 +1,12 @@
 /* Evaluating text against data alone. Binding computes all that the data fix, so nothing is compiled. */
 #include "dsl/bind/value.h"
 #include "jit/build.h"
+#include "jit/options.h"
 #include "lib/base/memory.h"
 #include "lib/random/variates.h"
 
-pmjit_value *pmjit_evaluate(const char *text, const char *source_name, const pmjit_data *data, uint64_t seed,
-                            pmjit_error **error)
+pmjit_value *pmjit_evaluate(const char *text, const pmjit_data *data, const pmjit_options *options,
+                            uint64_t seed, pmjit_error **error)
 {
     if (!text) {
         error_set(error, PMJIT_ERROR_ARGUMENT, "the text is NULL");
@@ -16,7 +17,9 @@ pmjit_value *pmjit_evaluate(const char *text, const char *source_name, const pmj
         error_out_of_memory(error);
         return NULL;
     }
-    Script *script = script_parse(text, source_name ? source_name : "input", error);
+    Script *script =
+        script_parse_for_host(text, options && options->source_name ? options->source_name : "input",
+                              options_functions(options), error);
     BindRequest request = {.script = script,
                            .data = data,
                            .purpose = BIND_EVALUATE,

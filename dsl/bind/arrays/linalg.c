@@ -61,24 +61,32 @@ static Ref stored_start(Binder *b, Value value, AxisSet along)
     return holds_anywhere(b, ir_not(graph, in_order), value.shape) ? 0 : ir_fetch(graph, node.tag, start);
 }
 
+Ref holds_in_some_turn(Binder *b, Ref condition, AxisSet axes)
+{
+    AxisSet sharers = loop_axes(b, condition) & ~axes;
+    if (!sharers)
+        return condition;
+    return ir_less(b->graph, constant(b, 0), reduce_loops(b, WRITE_ADD, condition, sharers, (Shape){0}));
+}
+
+Ref wanted_along(Binder *b, AxisSet axes)
+{
+    return holds_in_some_turn(b, ir_and(b->graph, b->at.mask.data, b->at.mask.parameters), axes);
+}
+
 /* A kernel runs whatever the mask, and NaN from a branch that is not taken would reach the gradient. So an
  * operand that no turn wants gives way to a harmless one. */
 static Value made_harmless(Binder *b, Value value)
 {
     Graph *graph = b->graph;
-    Ref is_wanted = ir_and(graph, b->at.mask.data, b->at.mask.parameters);
-    AxisSet sharers = loop_axes(b, is_wanted) & ~loop_axes(b, value.element);
-    if (sharers)
-        is_wanted =
-            ir_less(graph, constant(b, 0), reduce_loops(b, WRITE_ADD, is_wanted, sharers, (Shape){0}));
+    Ref is_wanted = wanted_along(b, loop_axes(b, value.element));
     if (!is_data(b, is_wanted) || holds_anywhere(b, ir_not(graph, is_wanted), (Shape){0}))
         value.element = ir_select(graph, is_wanted, value.element,
                                   value.shape.rank == 2 ? on_diagonal(b) : constant(b, 0));
     return value;
 }
 
-/* Where the operand starts, with the turns of the loops in `joined` laid out as further columns. */
-static Ref operand(Binder *b, Value value, AxisSet joined)
+Ref kernel_operand(Binder *b, Value value, AxisSet joined)
 {
     AxisSet inner = axes_of_shape(value.shape) | joined;
     Ref start = stored_start(b, value, inner);
@@ -149,7 +157,8 @@ static Value call_kernel(Binder *b, KernelCall call)
     }
     Ref operands[2] = {0};
     for (int i = 0; i < count; i++)
-        operands[i] = operand(b, made_harmless(b, call.operands[i]), joins && i == MATRIX_B ? axes : 0);
+        operands[i] =
+            kernel_operand(b, made_harmless(b, call.operands[i]), joins && i == MATRIX_B ? axes : 0);
     double address = record_call(recorder(b), &copies, call.kernel, call.flags, call.sizes, operands);
     return array(shape, ir_fetch(graph, REGION_COMPUTED, ir_shift(graph, domain_row(graph, &all), address)));
 }

@@ -18,4 +18,14 @@ Value matrix_divide(Binder *b, Value matrix, Value right); /* matrix \ right */
 Value cholesky_of(Binder *b, Value matrix);
 Value logdet_of(Binder *b, Value matrix);
 
+/* ---- For callers of kernels ---- */
+
+/* An IR_FETCH of where the operand starts, with the turns of the loops in `joined` laid out as further
+ * columns. */
+Ref kernel_operand(Binder *b, Value value, AxisSet joined);
+
+/* For each turn of the loops in `axes`: whether the condition, or the mask, holds in any of the others'. */
+Ref holds_in_some_turn(Binder *b, Ref condition, AxisSet axes);
+Ref wanted_along(Binder *b, AxisSet axes);
+
 #endif

@@ -224,6 +224,8 @@ static const char *nearest_function(Binder *b, const char *name)
         if (meaning->own.count || (meaning->prelude.count && !is_keyword_form(b, (*symbol)->text)))
             offer(&match, (*symbol)->text);
     }
+    for (const pmjit_function *function = b->script->host_functions; function; function = function->earlier)
+        offer(&match, function->name);
     return match.best;
 }
 
@@ -275,8 +277,8 @@ const char *advice_on_value(Binder *b, const Symbol *name)
     const char *text = name->text;
     if (names_distribution(b, name))
         return arena_format(&b->arena, "a distribution takes its arguments in brackets: `%s(…)`", text);
-    if (meaning.own.count || (!is_private_name(text) && (meaning.prelude.count || meaning.builtin ||
-                                                         meaning.primitive || meaning.special)))
+    if (is_redefined(&meaning) || (!is_private_name(text) && (meaning.prelude.count || meaning.builtin ||
+                                                              meaning.primitive || meaning.special)))
         return arena_format(
             &b->arena,
             "give `%s` a value in the data; the function of that name is no value, so call it, "

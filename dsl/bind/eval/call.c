@@ -5,6 +5,7 @@
 #include "dsl/bind/eval/advice.h"
 #include "dsl/bind/eval/builtins.h"
 #include "dsl/bind/eval/evaluate.h"
+#include "dsl/bind/eval/host.h"
 #include "dsl/bind/eval/repeat.h"
 #include "dsl/bind/eval/scope.h"
 #include "dsl/bind/eval/signatures.h"
@@ -81,7 +82,10 @@ static Meaning meaning_for(const Binder *b, const Symbol *name, bool from_user)
     Meaning meaning = b->script->meanings[name->id];
     if (from_user && (meaning.own.count || is_private_name(name->text)))
         return (Meaning){.own = meaning.own};
+    if (from_user && meaning.host)
+        return (Meaning){.host = meaning.host};
     meaning.own = (AstList){0};
+    meaning.host = NULL;
     return meaning;
 }
 
@@ -148,6 +152,8 @@ static bool has_list(const Call *call)
 static Value apply(Binder *b, const Call *call)
 {
     Meaning meaning = meaning_for(b, call->name, is_from_user(b, call));
+    if (meaning.host)
+        return call_host(b, meaning.host, call);
     bool is_family = !meaning.own.count && names_distribution(b, call->name);
     for (int i = 0; is_family && i < call->count; i++)
         if (call->arguments[i].kind == VALUE_TUPLE)
@@ -223,12 +229,12 @@ static Value compute_call(Binder *b, const Ast *ast)
         return apply_operator(b, ast->name->text, is_dotted, operands, ast->count);
     }
     Meaning meaning = meaning_for(b, ast->name, script_owns(b->script, ast));
-    if (!meaning.own.count && !meaning.prelude.count && !meaning.builtin && !meaning.primitive &&
+    if (!is_redefined(&meaning) && !meaning.prelude.count && !meaning.builtin && !meaning.primitive &&
         !meaning.special)
         fail_unknown_function(b, ast);
 
     const Ast **items = arena_copy(&b->arena, (const void *)ast->items, (size_t)ast->count, sizeof *items);
-    const Symbol *name = resolve_keywords(b, ast, items, meaning.own.count);
+    const Symbol *name = resolve_keywords(b, ast, items, is_redefined(&meaning));
     Value *arguments = ARENA_NEW(&b->arena, Value, ast->count);
     bool needs_shape = meaning.builtin && meaning.builtin->traits & BUILTIN_NEEDS_SHAPE && !is_dotted;
     for (int i = 0; i < ast->count; i++) {

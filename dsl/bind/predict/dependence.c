@@ -8,12 +8,12 @@ typedef struct {
     bool follows_indices, has_grown;
 } Spread;
 
-static bool reads_only_shape(const Ast *ast)
+static bool reads_only_shape(const Binder *b, const Ast *ast)
 {
     static const char *const names[] = {"length", "size", "eachindex", "axes"};
     for (size_t i = 0; ast->kind == AST_CALL && i < sizeof names / sizeof *names; i++)
         if (strcmp(ast->name->text, names[i]) == 0)
-            return true;
+            return !is_redefined(&b->script->meanings[ast->name->id]);
     return ast->kind == AST_RANGE;
 }
 
@@ -23,7 +23,7 @@ static const char *source_of(const Spread *spread, const Ast *ast)
         const Ast *alias = through_alias(spread->b, ast);
         return alias == ast ? spread->sources[ast->name->id] : source_of(spread, alias);
     }
-    int count = reads_only_shape(ast)                                ? 0
+    int count = reads_only_shape(spread->b, ast)                     ? 0
                 : ast->kind == AST_INDEX && !spread->follows_indices ? 1
                                                                      : ast->count;
     const char *source = NULL;

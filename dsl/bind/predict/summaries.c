@@ -42,7 +42,7 @@ Summaries *summaries_new(Binder *b)
 static bool is_call_of(const Binder *b, const Ast *ast, const char *name)
 {
     return ast->kind == AST_CALL && ast->count > 0 && !(ast->flags & AST_IS_DOTTED) &&
-           !b->script->meanings[ast->name->id].own.count && strcmp(ast->name->text, name) == 0;
+           !is_redefined(&b->script->meanings[ast->name->id]) && strcmp(ast->name->text, name) == 0;
 }
 
 /* What the call summarises, or NULL. `sum(x) / n` is a mean written out. */

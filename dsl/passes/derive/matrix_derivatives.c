@@ -44,6 +44,21 @@ static void call(const Rule *r, MatrixCall what)
     POOL_PUSH(&r->program->pool, *r->result, operation);
 }
 
+/* Another kernel of the host's function in hand. */
+static void call_host(const Rule *r, Kernel kernel, Access a, Access b, Access c)
+{
+    call(r, (MatrixCall){kernel, r->flags, {r->m, r->n, r->k}, {a, b, c}});
+}
+
+/* a + factor · b */
+static Index index_plus(const Rule *r, Index a, int32_t factor, Index b)
+{
+    int32_t *sums = POOL_NEW(&r->program->pool, int32_t, r->operation->rows);
+    for (int32_t row = 0; row < r->operation->rows; row++)
+        sums[row] = index_at(r->program, a, row) + factor * index_at(r->program, b, row);
+    return index_from(r->program, sums, r->operation->rows);
+}
+
 static Index cells_in(const Rule *r, Index rows, Index columns)
 {
     int32_t *cells = POOL_NEW(&r->program->pool, int32_t, r->operation->rows);
@@ -172,6 +187,8 @@ void matrix_adjoint(Program *program, const Operation *operation, const int32_t 
         call(&r, (MatrixCall){KERNEL_MARKOV_CHOLESKY_ADJOINT, 0, {r.m, r.n, r.k}, {r.c, r.dc, r.da}});
     else if (kernel == KERNEL_MARKOV_SQUARES)
         adjoint_of_squares(&r);
+    else if (kernel == KERNEL_HOST && r.da.buffer)
+        call_host(&r, KERNEL_HOST_ADJOINT, r.a, r.dc, r.da);
     else if (kernel == KERNEL_LOGDET && r.da.buffer)
         add_product(&r, r.da, inverse_transpose(&r), r.dc, 0, cells_in(&r, r.m, r.m), ONE, ONE);
 }
@@ -221,6 +238,26 @@ static void tangent_of_cholesky_adjoint(const Rule *r)
     add_symmetrised(r, r->dc, solved(r, KERNEL_SOLVE_LOWER, r->a, inner, MATRIX_FROM_RIGHT, m));
 }
 
+/* The kernel adds f′(A)ᵀ B. So dC = f′(A)ᵀ dB + the Hessian of Bᵀ f(A) times dA. */
+static void tangent_of_host_adjoint(const Rule *r)
+{
+    HostSite site = r->program->host_sites.items[r->flags];
+    if (r->db.buffer)
+        call_host(r, KERNEL_HOST_ADJOINT, r->a, r->db, r->dc);
+    if (!r->da.buffer)
+        return;
+    if (!site.function->addresses[HOST_SECOND])
+        trap_fail(&r->program->trap, PMJIT_ERROR_MODEL, site.place,
+                  "a Hessian through `%s` needs its second derivative, and it has none\n"
+                  "help: register its second derivative with it",
+                  site.function->name);
+    Index cells = index_plus(r, r->m, -1, r->n);
+    Access both = temporary(r, cells, (Index){2, PATTERN_UNIFORM});
+    add_matrix(r, both, r->a, 0, cells, ONE);
+    add_matrix(r, (Access){both.buffer, index_plus(r, both.index, 1, cells)}, r->da, 0, cells, ONE);
+    call_host(r, KERNEL_HOST_CURVATURE, both, r->b, r->dc);
+}
+
 void matrix_tangent(Program *program, const Operation *operation, const int32_t partners[3],
                     Operations *result)
 {
@@ -235,6 +272,8 @@ void matrix_tangent(Program *program, const Operation *operation, const int32_t 
     case KERNEL_ADD: add_matrix(&r, r.dc, r.da, r.flags, r.m, r.n); break;
     case KERNEL_CHOLESKY: tangent_of_cholesky(&r); break;
     case KERNEL_CHOLESKY_ADJOINT: tangent_of_cholesky_adjoint(&r); break;
+    case KERNEL_HOST: call_host(&r, KERNEL_HOST_TANGENT, r.a, r.da, r.dc); break;
+    case KERNEL_HOST_ADJOINT: tangent_of_host_adjoint(&r); break;
     case KERNEL_LOGDET:
         add_product(&r, r.dc, inverse_transpose(&r), r.da, 0, ONE, ONE, cells_in(&r, r.m, r.m));
         break;

@@ -24,7 +24,7 @@ START_TEST(values_are_shown)
 {
     pmjit_error *error = NULL;
     pmjit_data *data = data_from(shown[_i].json);
-    pmjit_value *value = pmjit_evaluate(shown[_i].model, NULL, data, 1, &error);
+    pmjit_value *value = pmjit_evaluate(shown[_i].model, data, NULL, 1, &error);
     pmjit_data_free(data);
     if (strstr(shown[_i].wanted, "error"))
         assert_contains(error ? pmjit_error_message(error) : NULL, shown[_i].wanted);
@@ -38,7 +38,7 @@ END_TEST
 START_TEST(an_assignment_gives_its_name_and_all_the_cells)
 {
     pmjit_data *data = data_from(ROWS);
-    pmjit_value *value = pmjit_evaluate("x[2] += 5", NULL, data, 1, NULL);
+    pmjit_value *value = pmjit_evaluate("x[2] += 5", data, NULL, 1, NULL);
     ck_assert_str_eq(pmjit_value_name(value), "x");
     ck_assert(pmjit_value_rank(value) == 1 && pmjit_value_extent(value, 0) == 2 &&
               !pmjit_value_is_bool(value));
