@@ -4,6 +4,7 @@
 #include <string.h>
 #include <time.h>
 
+#include "tools/cli/functions.h"
 #include "tools/cli/store.h"
 
 /* The options that go to the library under the same name. */
@@ -37,8 +38,8 @@ static bool set_options(pmjit_options *options, const Arguments *arguments, pmji
 
 pmjit_options *options_from(const Arguments *arguments, pmjit_error **error)
 {
-    pmjit_options *options = pmjit_options_new(error);
-    if (options && set_options(options, arguments, error))
+    pmjit_options *options = options_with_libraries(arguments->store, error);
+    if (options && set_options(options, arguments, error) && add_named_libraries(options, arguments, error))
         return options;
     pmjit_options_free(options);
     return NULL;

@@ -67,6 +67,7 @@ void store_free(Store *store)
     while (store->fit_count)
         store_remove_fit(store, store_latest_fit(store));
     free(store->fits);
+    libraries_free(&store->libraries);
     free(store->text);
     pmjit_data_free(store->data);
 }

@@ -3,7 +3,7 @@
 #ifndef TOOLS_CLI_STORE_H
 #define TOOLS_CLI_STORE_H
 
-#include "tools/cli/messages.h"
+#include "tools/cli/functions.h"
 
 /* The word that stands for the store's model, where a command line has a model file. */
 #define STORE_MODEL "model"
@@ -20,6 +20,7 @@ typedef struct {
 struct Store {
     char *text; /* of the model, or NULL */
     pmjit_data *data;
+    Libraries libraries;
     StoredFit *fits; /* the latest last */
     size_t fit_count;
     size_t kept_count, unnamed_count; /* of all the fits that there have been */

@@ -14,7 +14,7 @@
 
 enum { LARGEST_MODEL = 1 << 20 };
 
-typedef enum { FILE_DATA, FILE_MODEL, FILE_FIT } FileKind;
+typedef enum { FILE_DATA, FILE_MODEL, FILE_FIT, FILE_LIBRARY, FILE_KINDS } FileKind;
 
 /* A pipe can be read only once, so it counts as data. */
 static FileKind kind_of(const char *path)
@@ -24,6 +24,8 @@ static FileKind kind_of(const char *path)
     bool exists = stat(path, &status) == 0;
     if (exists && S_ISDIR(status.st_mode))
         return FILE_FIT;
+    if (names_library(path))
+        return FILE_LIBRARY;
     if (extension && strcmp(extension, ".pmj") == 0)
         return FILE_MODEL;
     if (names_data_file(path) || !exists || !S_ISREG(status.st_mode) || status.st_size > LARGEST_MODEL)
@@ -80,7 +82,12 @@ static char *name_from_folder(const Store *store, const char *folder)
 
 static Status load_fit(Store *store, const char *folder)
 {
-    FitSource source = {.arguments = &(Arguments){.command = &load_command}};
+    static const Option functions_option = {.name = "functions"};
+    Arguments loading = {.command = &load_command,
+                         .given = allocate(store->libraries.count + 1, sizeof(GivenOption))};
+    for (size_t i = 0; i < store->libraries.count; i++)
+        loading.given[loading.given_count++] = (GivenOption){&functions_option, store->libraries.paths[i]};
+    FitSource source = {.arguments = &loading};
     Fit fit = {.name = has_record(folder) ? NULL : format_text("%s", folder)};
     Status status = fit.name ? fit_load_draws(&fit, &source) : fit_load(&fit, &source, folder);
     const char *chosen = store->next_name;
@@ -93,13 +100,22 @@ static Status load_fit(Store *store, const char *folder)
     store->next_name = chosen;
     free(name);
     fit_free(&fit);
+    free(loading.given);
+    return status;
+}
+
+static Status load_library(Store *store, const char *path)
+{
+    Status status = libraries_add(&store->libraries, path);
+    if (status == STATUS_OK)
+        puts("its functions can now be called");
     return status;
 }
 
 Status load_files(const Arguments *arguments, bool are_data)
 {
     Session *session = session_of(arguments);
-    Strings files[3] = {{0}};
+    Strings files[FILE_KINDS] = {{0}};
     for (size_t i = 0; i < arguments->operand_count; i++)
         strings_add(&files[are_data ? FILE_DATA : kind_of(arguments->operands[i])], "%s",
                     arguments->operands[i]);
@@ -109,6 +125,8 @@ Status load_files(const Arguments *arguments, bool are_data)
                               files[FILE_MODEL].items[1]);
     else if (session->store.next_name && (files[FILE_FIT].count != 1 || arguments->operand_count != 1))
         status = report_fault("`%s = load` names a fit, so it takes one folder", session->store.next_name);
+    for (size_t i = 0; status == STATUS_OK && i < files[FILE_LIBRARY].count; i++)
+        status = load_library(&session->store, files[FILE_LIBRARY].items[i]);
     if (status == STATUS_OK && files[FILE_DATA].count)
         status = load_data(arguments, &files[FILE_DATA]);
     if (status == STATUS_OK && files[FILE_MODEL].count)
@@ -134,7 +152,7 @@ const Command load_command = {
     .summary = "read data, a model or a saved fit",
     .details =
         "Reads each FILE: data (CSV, TSV or JSON), a model (.pmj), or the folder of a saved fit. Data joins\n"
-        "what is there, in place of any of the same name.",
+        "what is there, in place of any of the same name. A shared library (.so) brings C functions to call.",
     .example = "rents.csv rents.pmj",
     .operands = "FILE...",
     .is_repl_only = true,

@@ -69,7 +69,7 @@ char *with_definitions(const char *text, const char *source, const pmjit_data *d
 
 static pmjit_layout *bind(const Session *session, const char *text, const char *path, pmjit_error **error)
 {
-    pmjit_options *options = pmjit_options_new(error);
+    pmjit_options *options = options_with_libraries(&session->store, error);
     pmjit_layout *layout = NULL;
     if (options && (!path || pmjit_options_set(options, "source-name", path, error)))
         layout = pmjit_check(text, session->store.data, options, error);

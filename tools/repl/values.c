@@ -60,7 +60,9 @@ static pmjit_value *evaluate(const Session *session, const pmjit_data *data, con
 {
     char *with_model = with_definitions(text, session->store.text, NULL, true);
     char *whole = with_definitions(with_model, session->definitions, session->store.data, true);
-    pmjit_value *value = pmjit_evaluate(whole, "input", data, seed, error);
+    pmjit_options *options = options_with_libraries(&session->store, error);
+    pmjit_value *value = options ? pmjit_evaluate(whole, data, options, seed, error) : NULL;
+    pmjit_options_free(options);
     free(whole);
     free(with_model);
     return value;
