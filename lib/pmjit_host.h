@@ -67,9 +67,9 @@ typedef struct {
     void *context; /* NULL for none */
 } pmjit_function_entry;
 
-#define PMJIT_FUNCTIONS                                     \
-    extern const pmjit_function_entry pmjit_functions_v1[]; \
-    __attribute__((visibility("default"))) const pmjit_function_entry pmjit_functions_v1[]
+#define PMJIT_FUNCTIONS                                                                            \
+    extern __attribute__((visibility("default"))) const pmjit_function_entry pmjit_functions_v1[]; \
+    const pmjit_function_entry pmjit_functions_v1[]
 
 /* Loads the shared library at `path`, which runs its code, and adds all its functions or none. No search path
  * is used. Nothing else in pmjit loads a library: no option, model, data or saved fit can. */
