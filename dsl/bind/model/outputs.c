@@ -9,6 +9,7 @@
 #include "dsl/bind/model/missing.h"
 #include "dsl/bind/model/target.h"
 #include "dsl/bind/model/types.h"
+#include "dsl/bind/predict/new_data.h"
 #include "dsl/bind/predict/sites.h"
 
 static const char *cell_name(Arena *arena, const Output *output, int64_t cell)
@@ -112,6 +113,8 @@ static void take_from_fit(Binder *b, const Output *output)
              "distribution",
              name, shape_text(&b->arena, output->shape),
              fitted ? shape_text(&b->arena, fitted->shape) : "none");
+    if (!output->owner)
+        check_rows_of_parameter(b, name, output->shape);
     record_place(b->recorder, output->input, (int64_t)fitted->offset);
     for (int64_t i = 0; i < (output->owner ? shape_size(output->shape) : 1); i++)
         ARENA_PUSH(&inputs->arena, inputs->variables,

@@ -1,6 +1,7 @@
 #include "dsl/bind/predict/new_data.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "dsl/bind/model/unknowns.h"
 
@@ -102,5 +103,47 @@ void take_new_data(Binder *b)
             unknown->data = absent_outcome(b, unknown->data, lengths);
         else
             unknown->why_needed = reason_to_give(b, unknown, lengths);
+    }
+}
+
+static bool has_as_many_other_rows(const DataArray *given, const DataArray *fitted)
+{
+    if (!fitted || fitted->unusable || given->unusable || !fitted->rank || !given->rank ||
+        given->extents[0] != fitted->extents[0] || given->extents[0] < 2)
+        return false;
+    return given->count != fitted->count ||
+           memcmp(given->cells, fitted->cells, given->count * sizeof *given->cells) != 0;
+}
+
+/* It goes straight to the layout, since the binder's other warnings were given for the fit. */
+static void warn_of_rows(Binder *b, const char *parameter, const char *data)
+{
+    const char *message = arena_format(
+        &b->arena,
+        "the parameter `%s` has as many values as `%s` has rows, and the new rows take the fitted "
+        "values in order\nhelp: that is right only if they are the same units as in the fit; for new "
+        "units, make it part of the outcome's distribution",
+        parameter, data);
+    Text text = {0};
+    span_report(&text, b->at.place, "warning", message);
+    pmjit_layout *layout = b->request->new_layout;
+    const char *warning = arena_take_text(&layout->arena, &text);
+    ARENA_PUSH(&layout->arena, layout->warnings, warning);
+}
+
+void check_rows_of_parameter(Binder *b, const char *name, Shape shape)
+{
+    FOR_EACH (unknown, b->mentioned) {
+        const DataArray *given = (*unknown)->data && b->request->new_data
+                                     ? data_find(b->request->new_data, (*unknown)->data->name)
+                                     : NULL;
+        if (!given || !has_as_many_other_rows(given, data_find(b->request->data, given->name)))
+            continue;
+        for (int axis = 0; axis < shape.rank; axis++) {
+            if (shape.extents[axis] != (int64_t)given->extents[0])
+                continue;
+            warn_of_rows(b, name, given->name);
+            return;
+        }
     }
 }

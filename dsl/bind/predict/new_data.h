@@ -8,4 +8,7 @@
 /* Call it once the unknowns have been scanned, and have their fitted data. */
 void take_new_data(Binder *b);
 
+/* Warns of a fitted parameter that seems to have a value for each row, if new data has as many other rows. */
+void check_rows_of_parameter(Binder *b, const char *name, Shape shape);
+
 #endif

@@ -289,6 +289,29 @@ START_TEST(a_failed_allocation_is_an_error)
 }
 END_TEST
 
+START_TEST(a_parameter_for_each_row_is_not_silently_reused)
+{
+    pmjit_model *model = model_from("b ~ Normal(0, 1)\ng ~ Normal(zeros(2), 1)\ne ~ Normal(zeros(3), 1)\n"
+                                    "y ~ Normal(b * x + e .+ sum(g), 1)",
+                                    "{\"x\": [1, 2, 3], \"y\": [2, 1, 4]}");
+    const char *const new_data[] = {"{\"x\": [7, 8, 9]}", "{\"x\": [1, 2, 3]}", NULL};
+    for (int i = 0; i < 3; i++) {
+        pmjit_error *error = NULL;
+        pmjit_data *data = data_from(new_data[i]);
+        pmjit_predictor *predictor = pmjit_posterior_predictor(model, data, &error);
+        MUST(predictor, error);
+        const pmjit_layout *layout = pmjit_predictor_layout(predictor);
+        ck_assert_uint_eq(pmjit_layout_warning_count(layout), i == 0);
+        if (i == 0)
+            ASSERT_CONTAINS(pmjit_layout_warning(layout, 0),
+                            "warning: the parameter `e` has as many values as `x`");
+        pmjit_predictor_free(predictor);
+        pmjit_data_free(data);
+    }
+    pmjit_model_free(model);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     TCase *tests = tcase_create("predictor");
@@ -296,6 +319,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, prior_predictions_have_their_means, 0, COUNT_OF(priors));
     tcase_add_loop_test(tests, what_cannot_be_simulated_is_refused, 0, COUNT_OF(refusals));
     tcase_add_test(tests, a_predictor_knows_what_was_observed_and_thins_evenly);
+    tcase_add_test(tests, a_parameter_for_each_row_is_not_silently_reused);
     tcase_add_test(tests, a_failed_allocation_is_an_error);
     Suite *suite = suite_create("predictor");
     suite_add_tcase(suite, tests);
