@@ -28,9 +28,9 @@ $(BUILD)/lint/%.ok: %.c .clang-tidy tests/.clang-tidy | lint-packages
 	@clang-tidy-19 --quiet $< -- $(LANGUAGE) -Ilib $(WARNINGS) -fno-caret-diagnostics
 	@touch $@
 
-$(BUILD)/lint/python/bin/mypy: | lint-packages
-	/usr/bin/python3 -m venv $(BUILD)/lint/python
-	$(@D)/pip install --quiet 'ruff~=0.12.0' 'mypy~=1.17.0'
+$(BUILD)/lint/python/bin/mypy: tools/make/lint.mk | lint-packages
+	/usr/bin/python3 -m venv --clear $(BUILD)/lint/python
+	$(@D)/pip install --quiet --no-compile 'ruff~=0.12.0' 'mypy~=1.17.0' 'numpy~=2.4.0'
 
 lint-python: $(BUILD)/lint/python/bin/mypy
 	@$(<D)/ruff check --quiet $(RUFF_FLAGS) $(PYTHON_FILES)
