@@ -1,4 +1,5 @@
 /* `make install` and `make uninstall`, and what they install, as a user meets it outside the checkout. */
+#include "lib/pmjit.h"
 #include "tests/support/run.h"
 
 /* With this build's files as they are, and never the machine's cache of libraries. */

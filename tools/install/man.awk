@@ -1,6 +1,6 @@
 # Prints the man page. See help.awk.
 
-# Backquotes become bold, and no line can pass for a request.
+# Backquotes become bold. All but examples become one line, so that none can pass for a request.
 function roff(text) {
     gsub(/\\/, "\\e", text)
     gsub(/-/, "\\-", text)
@@ -9,7 +9,8 @@ function roff(text) {
     gsub(/~/, "\\(ti", text)
     while (sub(/`/, "\\fB", text))
         sub(/`/, "\\fR", text)
-    gsub(/\n/, "\n\\&", text)
+    if (text !~ /^pmjit /)
+        gsub(/\n/, " ", text)
     return text
 }
 
