@@ -9,7 +9,7 @@
 #include "lib/math/matrix.h"
 
 enum { MARKOV_MOST_TERMS = 16, MARKOV_GRAIN = 8, MARKOV_PANEL = 3 * MARKOV_GRAIN };
-enum { MARKOV_U, MARKOV_V, MARKOV_W = MARKOV_V, MARKOV_F, MARKOV_DIAGONAL };
+enum { MARKOV_U = 0, MARKOV_V = 1, MARKOV_W = 1, MARKOV_F = 2, MARKOV_DIAGONAL = 3 };
 
 /* Scratch, for each record. */
 enum { MARKOV_SCRATCH = (MARKOV_MOST_TERMS + 1) * MARKOV_PANEL };
