@@ -24,6 +24,11 @@ static size_t name_length(const char *text)
     return length;
 }
 
+static const char *past_word(const char *text)
+{
+    return text + strcspn(text, " \t\n");
+}
+
 static bool ends_line(const char *text)
 {
     return !*text || *text == '\n' || *text == '#';
@@ -48,8 +53,8 @@ static const Command *command_at(const char *text)
     const Command *command = session_find_command(name);
     free(name);
     const char *rest = text + name_length(text);
-    bool asks_of_operator =
-        command == &help_command && !strpbrk(rest, "(0123456789") && past_spaces(rest) > rest;
+    bool asks_of_operator = command == &help_command &&
+                            ends_line(past_spaces(past_word(past_spaces(rest)))) && past_spaces(rest) > rest;
     return command && (asks_of_operator || !continues_expression(rest)) ? command : NULL;
 }
 

@@ -7,14 +7,7 @@
 
 #include "tools/cli/commands.h"
 #include "tools/cli/table.h"
-
-size_t draws_total(const pmjit_draws *draws)
-{
-    size_t count = 0;
-    for (size_t chain = 0; chain < pmjit_draws_chain_count(draws); chain++)
-        count += pmjit_draws_length(draws, chain);
-    return count;
-}
+#include "tools/repl/draws.h"
 
 void fits_announce(const Session *session)
 {

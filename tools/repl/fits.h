@@ -11,7 +11,4 @@ void fits_announce(const Session *session);
 bool fits_allow_name(const char *name);
 bool fits_check_name(const char *name);
 
-/* The draws of all the chains together. */
-size_t draws_total(const pmjit_draws *draws);
-
 #endif

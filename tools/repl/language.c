@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "tools/repl/draws.h"
 #include "tools/repl/model.h"
 #include "tools/repl/values.h"
 
@@ -12,19 +13,22 @@ static bool is_unknown_with_no_data(const Session *session, pmjit_use use, const
     return use == PMJIT_USE_MODELLED && !pmjit_data_find(session->store.data, name);
 }
 
-/* An assignment does if it sets one of the model's own names, or uses one that has no value outside it. So
- * does a call of the model, which is its instance. */
+/* An assignment does if it sets one of the model's own names, or uses one that has no value outside it, or
+ * gives a name that the model needs a value that cannot be had yet. So does a call of the model, which is its
+ * instance. */
 static bool belongs_to_model(const Session *session, const pmjit_outline *typed, const char *text)
 {
     pmjit_outline *model = model_outline(session);
     if (!model)
         return false;
-    bool assigns = false, involves = false;
+    bool assigns = false, involves = false, supplies = false, waits = false;
     const char *name;
     for (size_t i = 0; (name = pmjit_outline_name(typed, i)); i++) {
         pmjit_use there = outline_use_of(model, name), here = pmjit_outline_use(typed, i);
         bool is_set = here == PMJIT_USE_ASSIGNED || here == PMJIT_USE_CONSTANT;
         assigns |= is_set;
+        supplies |= is_set && there == PMJIT_USE_NEEDED;
+        waits |= here == PMJIT_USE_NEEDED && !pmjit_data_find(session->store.data, name);
         involves |= there == PMJIT_USE_ASSIGNED ||
                     (is_set ? there == PMJIT_USE_CONSTANT : is_unknown_with_no_data(session, there, name));
     }
@@ -33,7 +37,7 @@ static bool belongs_to_model(const Session *session, const pmjit_outline *typed,
                        mentions(text, pmjit_outline_model_name(model));
     free(call);
     pmjit_outline_free(model);
-    return (assigns && involves) || is_instance;
+    return (assigns && involves) || (supplies && waits) || is_instance;
 }
 
 /* The model gets a function that it calls, and a constant that it has, so that its text stays whole. */
@@ -66,13 +70,40 @@ static Status run_outlined(Session *session, const pmjit_outline *typed, const c
     }
 }
 
+/* Text that does not parse may only name a cell by a label that is no name, as `a[New York]` does. */
+static Status run_with_labels(Session *session, const char *text, pmjit_error *fault)
+{
+    const StoredFit *fit = store_latest_fit(&session->store);
+    char *spelled = fit ? draws_spell_cells(fit->draws, session->store.data, text) : NULL;
+    pmjit_outline *typed = spelled ? pmjit_outline_new(spelled, NULL, NULL) : NULL;
+    bool is_calculation = typed && pmjit_outline_kind(typed) == PMJIT_TEXT_CALCULATION;
+    Status status = is_calculation ? values_calculate(session, typed, spelled) : report_error(fault);
+    if (is_calculation)
+        pmjit_error_free(fault);
+    pmjit_outline_free(typed);
+    free(spelled);
+    return status;
+}
+
+/* In a model, a line that starts with a sign is a slip. Here it is a sum to work out. */
+static Status run_signed(Session *session, const char *text)
+{
+    char *enclosed = format_text("(%s\n)", text);
+    Status status = language_run(session, enclosed);
+    free(enclosed);
+    return status;
+}
+
 Status language_run(Session *session, const char *text)
 {
-    if (starts_with(text + strspn(text, " \t"), "@model"))
+    const char *start = text + strspn(text, " \t");
+    if (*start == '-' || *start == '+')
+        return run_signed(session, text);
+    if (starts_with(start, "@model"))
         return model_adopt(session, text, NULL);
     pmjit_error *error = NULL;
     pmjit_outline *typed = pmjit_outline_new(text, "input", &error);
-    Status status = typed ? run_outlined(session, typed, text) : report_error(error);
+    Status status = typed ? run_outlined(session, typed, text) : run_with_labels(session, text, error);
     pmjit_outline_free(typed);
     return status;
 }

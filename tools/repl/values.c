@@ -8,52 +8,13 @@
 #include "tools/cli/starts.h"
 #include "tools/cli/table.h"
 #include "tools/cli/variables.h"
-#include "tools/repl/fits.h"
+#include "tools/repl/draws.h"
 #include "tools/repl/load.h"
 #include "tools/repl/model.h"
 
 enum { MOST_LABELS_SHOWN = 3, MOST_LISTED = 40 };
 
 /* ---- Calculating ---- */
-
-static bool add_draws(pmjit_data *data, const pmjit_draws *draws, size_t variable, pmjit_error **error)
-{
-    size_t rank = pmjit_draws_variable_rank(draws, variable),
-           size = pmjit_draws_variable_size(draws, variable);
-    size_t extents[MAX_RANK + 1], first = pmjit_draws_variable_column(draws, variable);
-    for (size_t axis = 0; axis < rank && axis < MAX_RANK; axis++)
-        extents[axis] = pmjit_draws_variable_extents(draws, variable)[axis];
-    extents[rank < MAX_RANK ? rank : MAX_RANK] = draws_total(draws);
-    double *cells = allocate(draws_total(draws) * size, sizeof *cells), *out = cells;
-    for (size_t chain = 0; chain < pmjit_draws_chain_count(draws); chain++)
-        for (size_t row = 0; row < pmjit_draws_length(draws, chain); row++)
-            out =
-                mempcpy(out, pmjit_draws_values(draws, chain) + row * pmjit_draws_column_count(draws) + first,
-                        size * sizeof *cells);
-    bool is_added =
-        pmjit_data_add_array(data, pmjit_draws_variable_name(draws, variable), cells, PMJIT_CELL_DOUBLE,
-                             rank + 1, extents, PMJIT_COLUMN_MAJOR, NULL, error);
-    free(cells);
-    return is_added;
-}
-
-static pmjit_data *data_for(const Session *session, const StoredFit *fit, const char *text,
-                            pmjit_error **error)
-{
-    pmjit_data *data = pmjit_data_copy(session->store.data, error);
-    pmjit_outline *outline = data && fit ? pmjit_outline_new(text, NULL, NULL) : NULL;
-    for (size_t i = 0; data && outline && i < pmjit_outline_count(outline); i++) {
-        const char *name = pmjit_outline_name(outline, i);
-        size_t variable = pmjit_draws_find_variable(fit->draws, name);
-        if (pmjit_outline_use(outline, i) == PMJIT_USE_NEEDED && variable != SIZE_MAX &&
-            !pmjit_data_find(data, name) && !add_draws(data, fit->draws, variable, error)) {
-            pmjit_data_free(data);
-            data = NULL;
-        }
-    }
-    pmjit_outline_free(outline);
-    return data;
-}
 
 static pmjit_value *evaluate(const Session *session, const pmjit_data *data, const char *text, uint64_t seed,
                              pmjit_error **error)
@@ -71,11 +32,15 @@ static pmjit_value *evaluate(const Session *session, const pmjit_data *data, con
 pmjit_value *values_evaluate(const Session *session, const StoredFit *fit, const char *text, bool *uses_draws)
 {
     pmjit_error *error = NULL;
-    pmjit_data *data = data_for(session, fit, text, &error);
-    pmjit_value *value = data ? evaluate(session, data, text, fresh_seed(), &error) : NULL;
+    pmjit_data *data = pmjit_data_copy(session->store.data, &error);
+    char *spelled = fit ? draws_spell_cells(fit->draws, session->store.data, text) : format_text("%s", text);
+    pmjit_value *value = data && (!fit || draws_add_needed(data, fit->draws, spelled, &error))
+                             ? evaluate(session, data, spelled, fresh_seed(), &error)
+                             : NULL;
+    free(spelled);
     if (!value)
         report_error(error);
-    else if (uses_draws)
+    else
         *uses_draws = pmjit_data_count(data) > pmjit_data_count(session->store.data);
     pmjit_data_free(data);
     return value;
@@ -203,8 +168,7 @@ static Status print_value(const Session *session, const char *text)
         return STATUS_FAULT;
     puts(pmjit_value_text(value));
     if (uses_draws)
-        session_hint(session, "That is from the %zu draws of %s, which run along the last axis.",
-                     draws_total(fit->draws), fit->name);
+        session_hint(session, "That is from the %zu draws of %s.", draws_total(fit->draws), fit->name);
     pmjit_value_free(value);
     return STATUS_OK;
 }

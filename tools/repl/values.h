@@ -4,8 +4,8 @@
 
 #include "tools/repl/session.h"
 
-/* Evaluates text against the data. A variable of `fit`, which may be NULL, stands for its draws, along a last
- * axis of their own. *uses_draws, unless that is NULL, gets whether any did. Returns NULL after an error. */
+/* Evaluates text against the data and the draws of `fit`, which may be NULL. *uses_draws gets whether it took
+ * any of those. Returns NULL after an error. */
 pmjit_value *values_evaluate(const Session *session, const StoredFit *fit, const char *text,
                              bool *uses_draws);
 

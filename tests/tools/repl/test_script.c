@@ -15,6 +15,7 @@ static const struct {
 } answers[] = {
     {"", ""},
     {"\xEF\xBB\xBF# a comment\r\n\r\n1 +\r\n2", "3\n"},
+    {"-3 + 1 # signed\nhelp = 2\nhelp * help", "-2\nhelp = 2\n4\n"},
     {"1\nquit\n2", "1\n"},
     {"a, b = 1, 2\na + b", "a = 1\nb = 2\n3\n"},
     {"x = zeros(3)\nfor i in 1:3\n  t = i^2\n  x[i] = t\nend\nsum(x)", "x = [0, 0, 0]\nx = [1, 4, 9]\n14\n"},
@@ -93,6 +94,18 @@ START_TEST(a_changed_prior_is_fitted_and_earlier_fits_stay)
     ASSERT_CONTAINS(run.out, "true\nfit1 is now tight\n2 fits of 3 observations");
     run = run_shell("cat m.pmj && build/pmjit check m.pmj --data d.json");
     ASSERT_CONTAINS(run.out, "μ ~ Normal(0, 100)\nm = μ\ny ~ Normal(m, 1)\nmodel: dimension 1");
+}
+END_TEST
+
+START_TEST(a_cell_stands_for_all_its_draws)
+{
+    write_file("d.csv", "town,y\nNew York,10\nOslo,20\n");
+    Run run = run_script(
+        "load d.csv\ny ~ Normal(m, 0.01)\nm = a[town]\na::RealVector{2}\nsample --draws 50 --seed 1\n"
+        "k = 2\nround(mean(a[Oslo] - 2a[New York]) + 1)\nlength(a[k])\nsize(a[1:2])\nround(a[2, 1])\n"
+        "hist a[Bergen]");
+    ASSERT_CONTAINS(run.out, "k = 2\n1\n200\n(2, 200)\n20\n");
+    ASSERT_CONTAINS(run.err, "no `a[Bergen]`");
 }
 END_TEST
 
@@ -219,6 +232,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, an_error_ends_a_script_with_status_1, 0, COUNT(faults));
     tcase_add_test(tests, a_model_may_come_before_its_data);
     tcase_add_test(tests, a_changed_prior_is_fitted_and_earlier_fits_stay);
+    tcase_add_test(tests, a_cell_stands_for_all_its_draws);
     tcase_add_test(tests, commands_answer_as_on_the_command_line);
     tcase_add_test(tests, every_name_and_command_has_help);
     tcase_add_test(tests, plots_put_things_where_they_are);

@@ -40,7 +40,7 @@ static void print_words(const Session *session, pmjit_word_kind kind)
         if (pmjit_vocabulary_kind(session->vocabulary, i) == kind)
             strings_add(&names, "%s", pmjit_vocabulary_name(session->vocabulary, i));
     strings_print_columns(&names);
-    session_hint(session, "`help %s` explains one.", names.items[0]);
+    session_hint(session, "`help NAME` explains one.");
     strings_free(&names);
 }
 

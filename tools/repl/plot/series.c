@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/repl/fits.h"
+#include "tools/repl/draws.h"
 #include "tools/repl/values.h"
 
 typedef struct {
@@ -119,10 +119,7 @@ static Status add_value(Reading *reading, const char *text, const pmjit_value *v
     if (!pmjit_value_cells(value))
         return report_fault("`%s` is not numbers, so it cannot be plotted", text);
     if (fit && count != draws_total(fit->draws))
-        return report_fault(
-            "`%s` is no cell of %s, and has not one value for each draw\n"
-            "help: in an expression the draws run along the last axis, as in `a[1, :] - a[2, :]`",
-            text, fit->name);
+        return report_fault("`%s` does not have one value for each draw of %s", text, fit->name);
     if (has_room(reading))
         add(reading, text,
             (Series){.fit = fit,
@@ -166,7 +163,10 @@ static Status add_named(Reading *reading, const char *name)
     const char *end = name;
     while (is_name_byte(*end))
         end++;
-    bool is_plain = !*end && !pmjit_data_find(reading->session->store.data, name);
+    char *stem = format_text("%.*s", (int)(end - name), name);
+    bool is_cell = *end == '[' && !strpbrk(end, ":(") && strchr(end, ']') == name + strlen(name) - 1;
+    bool is_plain = (!*end || is_cell) && !pmjit_data_find(reading->session->store.data, stem);
+    free(stem);
     return is_plain ? refuse_name(reading, name) : add_expression(reading, name);
 }
 
