@@ -5,7 +5,7 @@
 
 #include "tools/cli/commands.h"
 #include "tools/cli/suggest.h"
-#include "tools/repl/fits.h"
+#include "tools/repl/commands/fits.h"
 #include "tools/repl/language.h"
 #include "tools/repl/words.h"
 

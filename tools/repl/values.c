@@ -8,8 +8,8 @@
 #include "tools/cli/starts.h"
 #include "tools/cli/table.h"
 #include "tools/cli/variables.h"
+#include "tools/repl/commands/load.h"
 #include "tools/repl/draws.h"
-#include "tools/repl/load.h"
 #include "tools/repl/model.h"
 
 enum { MOST_LABELS_SHOWN = 3, MOST_LISTED = 40 };

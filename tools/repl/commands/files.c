@@ -1,4 +1,4 @@
-#include "tools/repl/files.h"
+#include "tools/repl/commands/files.h"
 
 #include <errno.h>
 #include <stdlib.h>

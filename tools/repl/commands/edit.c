@@ -9,7 +9,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "tools/repl/files.h"
+#include "tools/repl/commands/files.h"
 #include "tools/repl/model.h"
 #include "tools/repl/words.h"
 

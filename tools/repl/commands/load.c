@@ -1,4 +1,4 @@
-#include "tools/repl/load.h"
+#include "tools/repl/commands/load.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -7,7 +7,7 @@
 
 #include "tools/cli/fit.h"
 #include "tools/cli/inputs.h"
-#include "tools/repl/fits.h"
+#include "tools/repl/commands/fits.h"
 #include "tools/repl/language.h"
 #include "tools/repl/model.h"
 #include "tools/repl/values.h"

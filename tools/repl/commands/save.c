@@ -5,7 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "tools/repl/files.h"
+#include "tools/repl/commands/files.h"
 #include "tools/repl/session.h"
 
 static bool is_same_file(const char *a, const char *b)

@@ -1,4 +1,4 @@
-#include "tools/repl/fits.h"
+#include "tools/repl/commands/fits.h"
 
 #include <ctype.h>
 #include <math.h>
