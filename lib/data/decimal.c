@@ -3,7 +3,9 @@
 #include "lib/data/decimal.h"
 
 #include <endian.h>
+#include <fenv.h>
 #include <math.h>
+#include <pmmintrin.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -128,7 +130,7 @@ static const char *take_digits(const char *at, const char *end, uint64_t *digits
     return at;
 }
 
-const char *decimal_read(const char *at, const char *end, double *value)
+static const char *read_nearest(const char *at, const char *end, double *value)
 {
     const char *start = at;
     uint64_t digits = 0;
@@ -170,7 +172,7 @@ static NumberText place_point(bool is_negative, uint64_t digits, int places)
 }
 
 /* Both sides of the division are exact, so it rounds as reading the text would. */
-NumberText decimal_text(double value)
+static NumberText write_nearest(double value)
 {
     double size = fabs(value), power = 1;
     for (int places = 0; places <= 15 && size * power < 1e15; places++, power *= 10) {
@@ -179,4 +181,36 @@ NumberText decimal_text(double value)
             return place_point(signbit(value) != 0, digits, places);
     }
     return number_text(value);
+}
+
+/* If a host rounds otherwise, or flushes tiny numbers to 0, text would not read back as the number that it
+ * was made from. */
+static bool has_usual_arithmetic(void)
+{
+    return (_mm_getcsr() & (_MM_ROUND_MASK | _MM_FLUSH_ZERO_MASK | _MM_DENORMALS_ZERO_MASK)) == 0;
+}
+
+const char *decimal_read(const char *at, const char *end, double *value)
+{
+    if (has_usual_arithmetic())
+        return read_nearest(at, end, value);
+    fenv_t hosts;
+    fegetenv(&hosts);
+    fesetenv(FE_DFL_ENV);
+    at = read_nearest(at, end, value);
+    fesetenv(&hosts);
+    return at;
+}
+
+NumberText decimal_text(double value)
+{
+    if (has_usual_arithmetic())
+        return write_nearest(value);
+    fenv_t hosts;
+    fegetenv(&hosts);
+    fesetenv(FE_DFL_ENV);
+    volatile double late = value; /* so that no arithmetic moves ahead of the change */
+    NumberText number = write_nearest(late);
+    fesetenv(&hosts);
+    return number;
 }

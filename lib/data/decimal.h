@@ -1,4 +1,4 @@
-/* Decimal numbers in JSON's spelling, read and written exactly and whatever the locale.
+/* Decimal numbers in JSON's spelling, read and written exactly and whatever the locale or rounding.
  * Text to read needs no final NUL. */
 #ifndef LIB_DATA_DECIMAL_H
 #define LIB_DATA_DECIMAL_H
