@@ -2,6 +2,7 @@
 # make demo    samples an example and prints its summary
 # make test    runs every test; `make build/tests/FOLDER/test_NAME` builds one
 # make bench   times pmjit beside Stan, stanli and NumPyro
+# make install installs them under $(PREFIX)
 # make lint    checks layout, includes, warnings and likely bugs; `make format` mends the layout
 #
 # Missing Debian packages are installed on first use. Sources are found by folder, so a new file needs no
