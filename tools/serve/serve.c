@@ -7,29 +7,29 @@
 #include "tools/serve/listener.h"
 #include "tools/serve/protocol.h"
 
-/* So that a bad flag is not left for the first client to find. */
-static Status check_compile_options(const Arguments *arguments)
+static Status serve(Service *service)
 {
-    pmjit_error *error = NULL;
-    pmjit_options *options = options_from(arguments, &error);
-    pmjit_options_free(options);
-    return error ? report_setting_error(error) : STATUS_OK;
+    json_object_seed(0); /* before there are threads to race for it */
+    signal(SIGPIPE, SIG_IGN);
+    const char *path = arguments_text(service->arguments, "socket");
+    if (path)
+        return listener_serve(service, path);
+    service->clients = 1;
+    protocol_serve(service, STDIN_FILENO, STDOUT_FILENO);
+    return STATUS_OK;
 }
 
+/* Each compilation makes its own options. These find a bad flag at once, and keep its libraries loaded. */
 static Status run(const Arguments *arguments)
 {
     Service service = {.arguments = arguments};
-    Status status = service_read_limits(&service) ? check_compile_options(arguments) : STATUS_USAGE;
-    if (status != STATUS_OK)
-        return status;
-    json_object_seed(0); /* before there are threads to race for it */
-    signal(SIGPIPE, SIG_IGN);
-    const char *path = arguments_text(arguments, "socket");
-    if (path)
-        return listener_serve(&service, path);
-    service.clients = 1;
-    protocol_serve(&service, STDIN_FILENO, STDOUT_FILENO);
-    return STATUS_OK;
+    if (!service_read_limits(&service))
+        return STATUS_USAGE;
+    pmjit_error *error = NULL;
+    pmjit_options *options = options_from(arguments, &error);
+    Status status = options ? serve(&service) : report_setting_error(error);
+    pmjit_options_free(options);
+    return status;
 }
 
 #define AS_OPTION(id, flag, usual, counted) \
@@ -49,6 +49,10 @@ const Command serve_command = {
             {.name = "socket",
              .value = "PATH",
              .help = "listen on this Unix socket, which only you can open"},
+            {.name = "functions",
+             .value = "LIBRARY",
+             .help = "let every model call the C functions of this shared library; may repeat",
+             .repeats = true},
             {.name = "no-cache", .help = "neither read nor save machine code"},
             LIMITS(AS_OPTION){0},
         },

@@ -79,6 +79,15 @@ class Methods(ServiceTest):
             self.assertAlmostEqual(statistics.variance(outcomes), 2, delta=0.4)
             self.refused(client, -32602, "holds predictions", "loo", fits=[prior])
 
+    def test_a_table_s_labels_come_back(self) -> None:
+        with launch(PMJIT) as client:
+            source = "a::RealVector{2}\na ~ Normal(0, 1)\ny ~ Normal(a[town], 1)"
+            model = client.call("compile", source=source, data='town,y\n"O""slo",1\nBern,2\n')
+            self.assertEqual(model["columns"], [{"name": "town", "labels": ["Bern", 'O"slo']}])
+            rows = client.call("optimize", model=model["model"])["variables"]
+            self.assertEqual([row["name"] for row in rows], ["a[Bern]", 'a[O"slo]'])
+            self.assertAlmostEqual(rows[0]["estimate"], 1)
+
     def test_bad_requests_get_our_messages_and_keep_nothing(self) -> None:
         with launch(PMJIT) as client:
             error = self.refused(

@@ -1,6 +1,7 @@
 /* The methods `compile` and `evaluate`. */
 #include <stdlib.h>
 
+#include "tools/cli/columns.h"
 #include "tools/cli/results.h"
 #include "tools/serve/methods/common.h"
 
@@ -20,7 +21,7 @@ static bool compile_into(Call *call, Held *held, const pmjit_data *data)
     return held->model || call_fail_with(call, error);
 }
 
-static bool write_model(Call *call, Held *held)
+static bool write_model(Call *call, Held *held, const pmjit_data *data)
 {
     const pmjit_layout *layout = pmjit_model_layout(held->model);
     if (!call_within(call, LIMIT_VALUES, (double)pmjit_layout_value_count(layout)) ||
@@ -30,6 +31,8 @@ static bool write_model(Call *call, Held *held)
     call_publish(call, "model", held);
     writer_text(&call->result, "name", pmjit_layout_name(layout));
     check_write(&call->result, layout);
+    if (data)
+        write_columns(&call->result, data);
     writer_close_object(&call->result);
     return true;
 }
@@ -38,7 +41,8 @@ static bool compile(Call *call)
 {
     pmjit_data *data = NULL;
     Held *held = call_reserve(call);
-    bool ok = held && read_data(call, &data) && compile_into(call, held, data) && write_model(call, held);
+    bool ok =
+        held && read_data(call, &data) && compile_into(call, held, data) && write_model(call, held, data);
     pmjit_data_free(data);
     held_release(held);
     return ok;
