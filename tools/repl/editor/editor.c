@@ -424,26 +424,17 @@ static char *make_prompt(void)
                        PROMPT, colour_code(stdout, COLOUR_PLAIN));
 }
 
-/* Results may go to a pipe, as in `pmjit | tee log`, while the editing stays on the terminal. */
-static FILE *open_screen(void)
-{
-    return isatty(STDOUT_FILENO) ? stdout : fopen("/dev/tty", "we");
-}
-
-static void close_screen(FILE *screen)
-{
-    if (screen && fileno(screen) != STDOUT_FILENO)
-        fclose(screen);
-}
-
 Editor *editor_new(Grammar grammar)
 {
     if (!setlocale(LC_CTYPE, "") || strcmp(nl_langinfo(CODESET), "UTF-8") != 0)
         setlocale(LC_CTYPE, "C.UTF-8");
-    FILE *screen = open_screen();
-    EditLine *line = screen ? el_init("pmjit", stdin, screen, stderr) : NULL;
+    /* Results may go to a pipe, as in `pmjit | tee log`, while the editing stays on the terminal. */
+    FILE *own_screen = isatty(STDOUT_FILENO) ? NULL : fopen("/dev/tty", "we");
+    FILE *screen = own_screen ? own_screen : stdout;
+    EditLine *line = el_init("pmjit", stdin, screen, stderr);
     if (!line) {
-        close_screen(screen);
+        if (own_screen)
+            fclose(own_screen);
         return NULL;
     }
     Editor *editor = allocate(1, sizeof *editor);
@@ -468,7 +459,8 @@ void editor_free(Editor *editor)
     if (!editor)
         return;
     el_end(editor->line);
-    close_screen(editor->keyboard.screen);
+    if (editor->keyboard.screen != stdout)
+        fclose(editor->keyboard.screen);
     history_wend(editor->history);
     free(editor->prompt);
     free(editor);

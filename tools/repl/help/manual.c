@@ -196,7 +196,7 @@ static bool explain_from_table(const Block *table, Block heading, const char *wo
 static bool explain_from(BlockKind kind, const char *start, const char *end, const char *word)
 {
     bool is_found = false;
-    Block block = {.end = start}, heading = block;
+    Block block = {.start = start, .end = start}, heading = block;
     while (next_block(&block) && block.start < end) {
         if (block.kind == BLOCK_HEADING) {
             heading = block;

@@ -111,9 +111,11 @@ void print_fitted(const char *text, int width)
 {
     char *shown = format_text("%s", text);
     bool is_cut = display_width(shown) > width;
-    for (size_t end = strlen(shown); end > 0 && display_width(shown) > width - is_cut; shown[end] = '\0')
-        while (--end > 0 && (shown[end] & 0xC0) == 0x80)
-            continue;
+    for (size_t end = strlen(shown); end > 0 && display_width(shown) > width - is_cut; shown[end] = '\0') {
+        do
+            end--;
+        while (end > 0 && (shown[end] & 0xC0) == 0x80);
+    }
     printf("%s%s%*s", shown, is_cut ? "…" : "", width - is_cut - display_width(shown), "");
     free(shown);
 }

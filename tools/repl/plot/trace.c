@@ -13,7 +13,7 @@ static void draw_chain(Canvas *canvas, const Series *series, Scale scale, size_t
 {
     const pmjit_draws *draws = series->fit->draws;
     size_t chains = pmjit_draws_chain_count(draws), longest = 1, dots = (size_t)canvas->width * DOTS_ACROSS;
-    for (size_t other = 0; other < chains; other++)
+    for (size_t other = 0; other < pmjit_draws_chain_count(draws); other++)
         longest = pmjit_draws_length(draws, other) > longest ? pmjit_draws_length(draws, other) : longest;
     size_t panel = (size_t)canvas->width / chains * DOTS_ACROSS;
     size_t start = panel > DOTS_ACROSS ? chain * panel : chain * dots / chains;
