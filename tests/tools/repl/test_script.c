@@ -148,8 +148,7 @@ START_TEST(every_name_and_command_has_help)
     /* The manual's words follow an empty line. */
     Run run = run_shell(
         "build/pmjit < script | awk '/^7777$/ { if (!said) print first; n++; said = 0; first = \"\"; next }\n"
-        "    first == \"\" { first = $0 } /^$/ { said = 1 } END { if (n < 100) print n }' |\n"
-        "    grep -vE '^(Float64|Int|axes|float)\\(' # these have their usage alone");
+        "    first == \"\" { first = $0 } /^$/ { said = 1 } END { if (n < 100) print n }'");
     ck_assert_str_eq(run.out, "");
     ck_assert_str_eq(run.err, "");
 
