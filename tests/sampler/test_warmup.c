@@ -235,7 +235,7 @@ START_TEST(a_few_points_and_their_gradients_give_a_normal_covariance)
     History history;
     Spectrum spectrum;
     Metric metric;
-    ck_assert(history_init(&history, N, POINTS) && spectrum_init(&spectrum, N, POINTS, N, true) &&
+    ck_assert(draw_history_init(&history, N, POINTS) && spectrum_init(&spectrum, N, POINTS, N, true) &&
               metric_init(&metric, N, (MetricRoom){true, N}));
     pmjit_random *random = pmjit_random_new(1, 1, NULL);
     for (int j = 0; j < POINTS + 5; j++) {
@@ -244,7 +244,7 @@ START_TEST(a_few_points_and_their_gradients_give_a_normal_covariance)
         for (int i = 0; i < N; i++)
             position[i] *= 2 * pow(3, i);
         normals_gradient(&normals, position, gradient);
-        history_add(&history, &(Point){.position = position, .gradient = gradient});
+        draw_history_add(&history, &(Point){.position = position, .gradient = gradient});
     }
     pmjit_metric kind = _i ? PMJIT_METRIC_DENSE : PMJIT_METRIC_LOW_RANK;
     ck_assert(spectrum_fit(&spectrum, &(SpectrumSettings){kind, N, 1}, &history, POINTS, &metric));
@@ -256,7 +256,7 @@ START_TEST(a_few_points_and_their_gradients_give_a_normal_covariance)
         }
     }
     pmjit_random_free(random);
-    history_release(&history);
+    draw_history_release(&history);
     spectrum_release(&spectrum);
     metric_release(&metric);
 }

@@ -133,7 +133,8 @@ static bool fit_diagonal(Fisher *fisher, Metric *metric)
 static size_t rich_window(const Fisher *fisher, const RichFit *rich, size_t dimension)
 {
     double spanning = fmin(0.4 * (double)fisher->place, 2 * (double)dimension + 10);
-    return history_available(&rich->history, (size_t)fmax((double)fisher->older.positions.count, spanning));
+    return draw_history_available(&rich->history,
+                                  (size_t)fmax((double)fisher->older.positions.count, spanning));
 }
 
 /* A fit is made when a fifth of its draws are new, and the chain has worked for twice as long as it takes. */
@@ -182,7 +183,7 @@ bool fisher_learn(Fisher *fisher, const FisherSettings *settings, RichFit *rich,
         return false;
     if (is_informative(tree)) {
         take_in(fisher, draw);
-        history_add(&rich->history, draw);
+        draw_history_add(&rich->history, draw);
         replace_window_if_due(fisher, settings);
     }
     if (fisher->place < fisher->metric_start)

@@ -5,20 +5,20 @@
 #include "lib/base/memory.h"
 #include "sampler/nuts/warmup/vectors.h"
 
-bool history_init(History *history, size_t dimension, size_t capacity)
+bool draw_history_init(History *history, size_t dimension, size_t capacity)
 {
     *history = (History){.dimension = dimension, .capacity = capacity};
     return (history->positions = mem_alloc(capacity, dimension * sizeof(double))) &&
            (history->gradients = mem_alloc(capacity, dimension * sizeof(double)));
 }
 
-void history_release(History *history)
+void draw_history_release(History *history)
 {
     mem_free(history->positions);
     mem_free(history->gradients);
 }
 
-void history_add(History *history, const Point *point)
+void draw_history_add(History *history, const Point *point)
 {
     if (history->capacity == 0)
         return;
@@ -27,7 +27,7 @@ void history_add(History *history, const Point *point)
     memcpy(history->gradients + column * n, point->gradient, n * sizeof(double));
 }
 
-size_t history_available(const History *history, size_t wanted)
+size_t draw_history_available(const History *history, size_t wanted)
 {
     size_t held = history->added < history->capacity ? history->added : history->capacity;
     return wanted < held ? wanted : held;
@@ -45,7 +45,7 @@ static void centre(const History *history, const double *ring, size_t count, dou
         vector_combine(out + j * n, ring + (first + j) % history->capacity * n, -1, mean, n);
 }
 
-void history_centre(const History *history, size_t count, double *positions, double *gradients)
+void draw_history_centre(const History *history, size_t count, double *positions, double *gradients)
 {
     centre(history, history->positions, count, positions);
     centre(history, history->gradients, count, gradients);

@@ -11,15 +11,15 @@ typedef struct {
 } History;
 
 /* With no capacity it keeps nothing. Release it even if this fails. */
-bool history_init(History *history, size_t dimension, size_t capacity);
-void history_release(History *history);
+bool draw_history_init(History *history, size_t dimension, size_t capacity);
+void draw_history_release(History *history);
 
-void history_add(History *history, const Point *point);
+void draw_history_add(History *history, const Point *point);
 
 /* How many of the latest `wanted` points it has. */
-size_t history_available(const History *history, size_t wanted);
+size_t draw_history_available(const History *history, size_t wanted);
 
 /* Writes the latest `count` as the columns of two matrices, oldest first, each less its mean. */
-void history_centre(const History *history, size_t count, double *positions, double *gradients);
+void draw_history_centre(const History *history, size_t count, double *positions, double *gradients);
 
 #endif

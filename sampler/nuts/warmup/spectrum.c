@@ -221,7 +221,7 @@ bool spectrum_fit(const Spectrum *spectrum, const SpectrumSettings *settings, co
     if (draws < FEWEST_DRAWS)
         return false;
     size_t n = spectrum->dimension, size = spectrum_basis_size(settings, n, draws), rank = 0;
-    history_centre(history, draws, spectrum->positions, spectrum->gradients);
+    draw_history_centre(history, draws, spectrum->positions, spectrum->gradients);
     rescale(spectrum, draws, metric);
     if (size < n)
         size = find_basis(spectrum, draws, size);

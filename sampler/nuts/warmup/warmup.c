@@ -77,7 +77,7 @@ bool warmup_init(Warmup *warmup, const Stages *stages, size_t dimension, double 
     return metric_init(&warmup->metric, dimension, needs.room) &&
            moments_init(&warmup->moments, dimension, needs.moments) &&
            fisher_init(&warmup->fisher, dimension) &&
-           history_init(&warmup->rich.history, dimension, needs.history) &&
+           draw_history_init(&warmup->rich.history, dimension, needs.history) &&
            spectrum_init(&warmup->rich.spectrum, dimension, needs.history, needs.basis,
                          needs.has_dense_fit) &&
            (!warmup->has_metric || metric_set(&warmup->metric, start));
@@ -86,7 +86,7 @@ bool warmup_init(Warmup *warmup, const Stages *stages, size_t dimension, double 
 /* What only the stages need, which may be many times the rest. */
 static void release_history(Warmup *warmup)
 {
-    history_release(&warmup->rich.history);
+    draw_history_release(&warmup->rich.history);
     spectrum_release(&warmup->rich.spectrum);
     warmup->rich = (RichFit){0};
 }
@@ -130,7 +130,7 @@ static void end_tuning(Warmup *warmup, const Stage *stage)
         return;
     if (stage->metric.kind == PMJIT_METRIC_LOW_RANK)
         spectrum_fit(&rich->spectrum, &rich->settings, &rich->history,
-                     history_available(&rich->history, stage->draws), &warmup->metric);
+                     draw_history_available(&rich->history, stage->draws), &warmup->metric);
     else
         moments_fit(&warmup->moments, stage->shrinkage, &warmup->metric);
 }
@@ -209,7 +209,7 @@ bool warmup_learn(Warmup *warmup, Integrator *integrator, const TreeResult *tree
     if (stage->kind == STAGE_FISHER)
         return learn_from_gradient(warmup, stage, integrator, tree, error);
     if (warmup->rich.settings.most_rank > 0)
-        history_add(&warmup->rich.history, integrator_point(integrator));
+        draw_history_add(&warmup->rich.history, integrator_point(integrator));
     else if (stage->fits_metric)
         moments_add(&warmup->moments, integrator_point(integrator)->position);
     if (!stage->is_step_fixed)

@@ -54,6 +54,7 @@ static const Example faults[] = {
      "needs a vector of 4 for raw, but is given a vector of 3"},
     {"a = HierarchicalCentering(x, x, 1, Domains(2, 1))", DATA, "needs a number or a vector of 2 for μ"},
     {"a = HierarchicalCentering(x, w, 1, [1.5, 1.5])", DATA, "the size of a domain must be a whole number"},
+    {"a = Int(2.5)", DATA, "a whole number"},
     {"a = ITPExpectedValue(x, w, x)", DATA,
      "needs a number or a vector of 2 for κ, but is given a vector of 3"},
     {"a = CovarianceMatrix(x, S, x)", DATA, "help: ρ has one value for each column of A"},
