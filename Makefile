@@ -52,7 +52,7 @@ SANITIZER_FLAGS := $(if $(SANITIZE),-fsanitize=$(SANITIZE) -fno-sanitize-recover
 LANGUAGE := -std=c17 -D_GNU_SOURCE -I. $(DEPENDENCY_INCLUDES) $(CPPFLAGS)
 COMPILE := $(CC) $(LANGUAGE) $(WARNINGS) -fPIC -fvisibility=hidden -fno-math-errno -ffunction-sections \
 	-fdata-sections $(SANITIZER_FLAGS) $(CFLAGS)
-# lib/math/blas.c puts a lock around OpenBLAS's table of buffers.
+# lib/math/matrix/blas.c puts a lock around OpenBLAS's table of buffers.
 WRAPS := --wrap=blas_memory_alloc --wrap=blas_memory_free
 LINK := $(CC) -fuse-ld=lld -Wl,--as-needed $(WRAPS:%=-Wl,%) $(SANITIZER_FLAGS) $(CFLAGS) $(LDFLAGS)
 

@@ -2,7 +2,7 @@
  *
  *  - A map runs one scalar graph on each row. The graph reads data columns and buffer cells, and its
  *    results are stored in cells or added to them.
- *  - A matrix operation calls one kernel of lib/math/matrix.h or lib/host/kernels.h for each row.
+ *  - A matrix operation calls one kernel of lib/math/matrix/matrix.h or lib/host/kernels.h for each row.
  *  - A scan is a run of neighbouring operations whose rows are spread over numbered steps. For each step in
  *    turn, each of its operations runs the rows that it has there.
  *
@@ -15,7 +15,7 @@
 #include "dsl/ir/digest.h"
 #include "dsl/ir/walk.h"
 #include "lib/host/kernels.h"
-#include "lib/math/markov.h"
+#include "lib/math/matrix/markov.h"
 
 /* Rows and cells are counted in 32 bits. */
 enum { PROGRAM_MAX_CELLS = 2000000000 };

@@ -1,4 +1,4 @@
-/* The signature of a host's function, read from its text. lib/pmjit_host.h describes that. */
+/* The signature of a host's function, read from its text. lib/pmjit.h describes that. */
 #ifndef LIB_HOST_SIGNATURE_H
 #define LIB_HOST_SIGNATURE_H
 

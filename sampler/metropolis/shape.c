@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "lib/base/memory.h"
-#include "lib/math/matrix.h"
+#include "lib/math/matrix/matrix.h"
 
 /* Past this, a warm-up of usual length has too few independent draws to fit correlations. */
 enum { LARGEST_DENSE = 32 };

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "lib/base/error.h"
-#include "lib/math/matrix.h"
+#include "lib/math/matrix/matrix.h"
 #include "sampler/optimize/search.h"
 #include "sampler/summary/series.h"
 

@@ -4,7 +4,7 @@
 
 #include "lib/base/error.h"
 #include "lib/base/memory.h"
-#include "lib/math/matrix.h"
+#include "lib/math/matrix/matrix.h"
 #include "sampler/optimize/mode.h"
 #include "sampler/summary/series.h"
 

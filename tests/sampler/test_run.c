@@ -5,7 +5,7 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
-#include "lib/math/matrix.h"
+#include "lib/math/matrix/matrix.h"
 #include "tests/sampler/targets.h"
 
 static Normals normals = {.dimension = 3, .mean = 1, .scale = 1, .growth = 1.5};

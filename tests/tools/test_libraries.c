@@ -17,7 +17,7 @@ END_TEST
 START_TEST(the_exports_are_the_public_headers_functions)
 {
     Run run = run_shell("%s --defined-only | awk 'NF == 3 { print $3 }' | sort > exported\n"
-                        "cat project/lib/pmjit*.h | tr '\\n' ' ' | grep -oE 'PMJIT_API [a-z][^;(]*\\(' |\n"
+                        "cat project/lib/pmjit.h | tr '\\n' ' ' | grep -oE 'PMJIT_API [a-z][^;(]*\\(' |\n"
                         "    grep -oE 'pmjit_[a-z0-9_]*\\($' | tr -d '(' | sort > declared\n"
                         "grep -q pmjit_compile declared && diff declared exported >&2",
                         listings[_i]);
@@ -44,10 +44,8 @@ END_TEST
 START_TEST(the_header_is_c_and_cplusplus)
 {
     Run run = run_shell("set -e\n"
-                        "for header in project/lib/pmjit.h; do\n"
-                        "    gcc -std=c99 -pedantic -Wall -Werror -fsyntax-only -x c $header\n"
-                        "    g++ -std=c++11 -pedantic -Wall -Werror -fsyntax-only -x c++ $header\n"
-                        "done");
+                        "gcc -std=c99 -pedantic -Wall -Werror -fsyntax-only -x c project/lib/pmjit.h\n"
+                        "g++ -std=c++11 -pedantic -Wall -Werror -fsyntax-only -x c++ project/lib/pmjit.h");
     ASSERT_STATUS(run, 0);
 }
 END_TEST

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/cli/store.h"
+#include "tools/cli/input/store.h"
 #include "tools/cli/suggest.h"
 
 bool arguments_refuse(const Arguments *arguments, const char *format, ...)

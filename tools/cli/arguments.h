@@ -3,7 +3,7 @@
 #ifndef TOOLS_CLI_ARGUMENTS_H
 #define TOOLS_CLI_ARGUMENTS_H
 
-#include "tools/cli/messages.h"
+#include "tools/cli/output/messages.h"
 
 typedef struct {
     const Option *option;

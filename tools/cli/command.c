@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "tools/cli/table.h"
+#include "tools/cli/output/table.h"
 
 static const Option shared_options[] = {
     {.name = "data",

@@ -2,15 +2,6 @@
 
 #include "tools/cli/arguments.h"
 
-/* A command that is not linked in is left out. */
-#pragma weak summary_command
-#pragma weak optimize_command
-#pragma weak diagnose_command
-#pragma weak predict_command
-#pragma weak loo_command
-#pragma weak report_command
-#pragma weak serve_command
-
 static const Command *const commands[] = {
     &check_command,   &sample_command, &summary_command,  &optimize_command, &predict_command,
     &loo_command,     &report_command, &diagnose_command, &eval_command,     &bench_command,
@@ -20,10 +11,7 @@ enum { COMMAND_COUNT = sizeof commands / sizeof(const Command *) };
 
 const Command *commands_at(size_t index)
 {
-    for (size_t i = 0; i < COMMAND_COUNT; i++)
-        if (commands[i] && index-- == 0)
-            return commands[i];
-    return NULL;
+    return index < COMMAND_COUNT ? commands[index] : NULL;
 }
 
 Status commands_run(const Command *command, Store *store, int count, char **words)

@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "tools/cli/commands.h"
+#include "tools/cli/output/table.h"
 #include "tools/cli/suggest.h"
-#include "tools/cli/table.h"
 #include "tools/repl/repl.h"
 
 static void print_overview(void)

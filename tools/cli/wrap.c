@@ -4,7 +4,7 @@
 #include <string.h>
 #include <sys/ioctl.h>
 
-#include "tools/cli/table.h"
+#include "tools/cli/output/table.h"
 
 int terminal_columns(FILE *stream)
 {

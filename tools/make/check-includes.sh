@@ -12,9 +12,9 @@ allow() {
     fi
 }
 
-allow lib 'lib/|pmjit[a-z_]*\.h'
+allow lib 'lib/'
 allow dsl 'dsl/|lib/'
 allow jit 'jit/|dsl/|lib/'
 allow sampler 'sampler/|lib/'
-allow tools 'tools/|lib/pmjit[a-z_]*\.h'
+allow tools 'tools/|lib/pmjit\.h'
 exit $status

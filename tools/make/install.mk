@@ -20,7 +20,7 @@ define plain-files
 	$(call $(1),755,$(BUILD)/pmjit,$(BINDIR)/pmjit)
 	$(call $(1),755,$(BUILD)/libpmjit.so.$(VERSION),$(LIBDIR)/libpmjit.so.$(VERSION))
 	$(call $(1),644,$(BUILD)/libpmjit.a,$(LIBDIR)/libpmjit.a)
-	$(foreach header,$(wildcard lib/pmjit*.h),$(call $(1),644,$(header),$(INCLUDEDIR)/$(notdir $(header))) &&) true
+	$(call $(1),644,lib/pmjit.h,$(INCLUDEDIR)/pmjit.h)
 	$(call $(1),644,tools/install/pmjit.pc,$(LIBDIR)/pkgconfig/pmjit.pc)
 	$(call $(1),644,$(BUILD)/manuals/man,$(DATADIR)/man/man1/pmjit.1)
 	$(call $(1),644,$(BUILD)/manuals/bash,$(DATADIR)/bash-completion/completions/pmjit)

@@ -7,7 +7,6 @@ PYTHON ?= /usr/bin/python3
 .PHONY: python wheel test-wheel numpy-packages
 
 PACKAGE_FILES := $(wildcard tools/python/pmjit/*.py) tools/python/pmjit/py.typed
-PUBLIC_HEADERS := $(wildcard lib/pmjit*.h)
 WHEEL := $(BUILD)/wheel
 # The Debian packages whose code is inside libpmjit.so.
 BUILT_IN := llvm-$(LLVM)-dev libopenblas-serial-dev librandom123-dev libxxhash-dev
@@ -17,11 +16,11 @@ NEIGHBOURS := arviz cmdstanpy llvmlite polars scipy threadpoolctl
 python: $(BUILD)/libpmjit.so
 	@rm -rf $(BUILD)/python && mkdir -p $(BUILD)/python/pmjit/native
 	@ln -sr $(PACKAGE_FILES) $(BUILD)/python/pmjit
-	@ln -sr $< $(PUBLIC_HEADERS) $(BUILD)/python/pmjit/native
+	@ln -sr $< lib/pmjit.h $(BUILD)/python/pmjit/native
 
-$(WHEEL)/native/platform.txt: tools/python/wheel/bundle.sh $(BUILD)/libpmjit.so $(PUBLIC_HEADERS)
+$(WHEEL)/native/platform.txt: tools/python/wheel/bundle.sh $(BUILD)/libpmjit.so lib/pmjit.h
 	@sh tools/make/install-packages.sh patchelf
-	@rm -rf $(@D) && mkdir -p $(@D) && cp $(PUBLIC_HEADERS) $(@D)
+	@rm -rf $(@D) && mkdir -p $(@D) && cp lib/pmjit.h $(@D)
 	$(call step,bundle) sh $< $(@D) $(BUILD)/libpmjit.so $(BUILT_IN) > $@
 
 wheel: $(WHEEL)/native/platform.txt

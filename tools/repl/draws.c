@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/cli/variables.h"
+#include "tools/cli/output/variables.h"
 
 size_t draws_total(const pmjit_draws *draws)
 {

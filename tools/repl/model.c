@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/cli/colour.h"
-#include "tools/cli/inputs.h"
-#include "tools/cli/variables.h"
+#include "tools/cli/input/inputs.h"
+#include "tools/cli/output/colour.h"
+#include "tools/cli/output/variables.h"
 
 pmjit_outline *model_outline(const Session *session)
 {

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/cli/colour.h"
 #include "tools/cli/commands.h"
+#include "tools/cli/output/colour.h"
 #include "tools/cli/wrap.h"
 
 Status session_init(Session *session)

@@ -3,7 +3,7 @@
 #define TOOLS_REPL_SESSION_H
 
 #include "tools/cli/arguments.h"
-#include "tools/cli/store.h"
+#include "tools/cli/input/store.h"
 #include "tools/repl/editor/editor.h"
 
 typedef struct {

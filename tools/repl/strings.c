@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/cli/table.h"
+#include "tools/cli/output/table.h"
 #include "tools/cli/wrap.h"
 
 enum { USUAL_WIDTH = 80, WIDEST_SCREEN = 1000, WIDEST_TEXT = 110, GAP = 2 };

@@ -2,7 +2,7 @@
 #ifndef TOOLS_REPL_STRINGS_H
 #define TOOLS_REPL_STRINGS_H
 
-#include "tools/cli/messages.h"
+#include "tools/cli/output/messages.h"
 
 typedef struct {
     char **items; /* NULL, or ended by NULL */

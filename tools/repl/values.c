@@ -4,10 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/cli/columns.h"
-#include "tools/cli/starts.h"
-#include "tools/cli/table.h"
-#include "tools/cli/variables.h"
+#include "tools/cli/input/starts.h"
+#include "tools/cli/output/columns.h"
+#include "tools/cli/output/table.h"
+#include "tools/cli/output/variables.h"
 #include "tools/repl/commands/load.h"
 #include "tools/repl/draws.h"
 #include "tools/repl/model.h"

@@ -5,7 +5,7 @@
 
 #include <jansson.h>
 
-#include "tools/cli/writer.h"
+#include "tools/cli/output/writer.h"
 #include "tools/serve/channel.h"
 #include "tools/serve/handles.h"
 

@@ -6,7 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "tools/cli/messages.h"
+#include "tools/cli/output/messages.h"
 
 enum { READ_BYTES = 1 << 16 };
 

@@ -3,7 +3,7 @@
 #include <signal.h>
 #include <unistd.h>
 
-#include "tools/cli/inputs.h"
+#include "tools/cli/input/inputs.h"
 #include "tools/serve/listener.h"
 #include "tools/serve/protocol.h"
 

@@ -10,7 +10,7 @@
 #include <sys/un.h>
 #include <unistd.h>
 
-#include "tools/cli/messages.h"
+#include "tools/cli/output/messages.h"
 
 enum { LOCK_TRIES = 200, LOCK_WAIT_MICROSECONDS = 10000 };
 

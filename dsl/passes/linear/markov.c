@@ -1,7 +1,8 @@
 /* A normal density needs only log |L| and |L⁻¹B|² of its covariance's factor, and neither depends on the
- * order of the rows. If some order gives the covariance the form of lib/math/markov.h, both take linear time.
+ * order of the rows. If some order gives the covariance the form of lib/math/matrix/markov.h, both take
+ * linear time.
  */
-#include "lib/math/markov.h"
+#include "lib/math/matrix/markov.h"
 
 #include "dsl/passes/linear/markov_form.h"
 #include "dsl/passes/linear/triangular_factor.h"

@@ -8,7 +8,7 @@
 #include <stdlib.h>
 
 #include "dsl/passes/terms.h"
-#include "lib/math/markov.h"
+#include "lib/math/matrix/markov.h"
 
 enum { MOST_FACTORS = 64 };
 

@@ -1,4 +1,4 @@
-/* Finds in a covariance matrix the form that lib/math/markov.h describes. */
+/* Finds in a covariance matrix the form that lib/math/matrix/markov.h describes. */
 #ifndef DSL_PASSES_LINEAR_MARKOV_FORM_H
 #define DSL_PASSES_LINEAR_MARKOV_FORM_H
 

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "lib/base/memory.h"
-#include "lib/math/matrix.h"
+#include "lib/math/matrix/matrix.h"
 
 const char *pmjit_metric_name(pmjit_metric metric)
 {

@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "lib/math/matrix.h"
+#include "lib/math/matrix/matrix.h"
 
 /* out = base + factor · addend. Here and below, `out` may be any of the others. */
 void vector_combine(double *out, const double *base, double factor, const double *addend, size_t count);

@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "lib/base/text.h"
-#include "lib/math/markov.h"
-#include "lib/math/product.h"
+#include "lib/math/matrix/markov.h"
+#include "lib/math/matrix/product.h"
 #include "tests/support/model.h"
 #include "tests/support/sample_data.h"
 #include "tests/support/suite.h"
@@ -25,7 +25,8 @@ static const struct {
     {MANY "for j in 1:47; Y[:, j] ~ MvNormal(a[1] * t, exp.(-D * s[2]) + s[3] * I); end", true},
     {MANY "for j in 1:5; Y[:, j] ~ MvNormal(a[1] * t * j, exp.(-D * s[2]) + s[3] * I); end", true},
     {"A = [s[1] 0 0; a[2] 1 0; a[3] a[1] s[2]]; kept = [i % 5 != 0 for i in 1:60]\n"
-     "y[1:48] ~ MvNormal(CovarianceMatrix(logistic.(a), A, (1:20) .^ 1.2)[kept, kept])", true},
+     "y[1:48] ~ MvNormal(CovarianceMatrix(logistic.(a), A, (1:20) .^ 1.2)[kept, kept])",
+     true},
     {"y[1:40] ~ MvNormal(exp.(-s[1] * D .^ 2) + I)", false},
     {"u = y[1:40]; u ~ MvNormal(exp.(-s[1] * (D + abs.(u .- u'))) + I)", false},
     {"u = y[1:40]; u ~ MvNormal(exp.(-s[1] * D) + exp.(-s[2] * abs.(u .- u')) + I)", false},
@@ -45,7 +46,8 @@ START_TEST(it_is_found_only_where_it_holds)
     Compiled compiled = compile(model.bytes, json);
     double *u = some_point(compiled.dimension);
     assert_gradient_is_right(compiled, u);
-    assert_near(pmjit_logdensity_function(compiled.model)(compiled.workspace, u), interpreted_density_at(compiled, u, NULL), 1e-12);
+    assert_near(pmjit_logdensity_function(compiled.model)(compiled.workspace, u),
+                interpreted_density_at(compiled, u, NULL), 1e-12);
     free(u);
     compiled_free(compiled);
     pmjit_text_free(listing);
@@ -57,7 +59,8 @@ END_TEST
 START_TEST(a_matrix_that_is_not_definite_is_ruled_out_and_leaks_nothing)
 {
     char *json = sample_data(60);
-    Compiled compiled = compile(PARAMETERS "target += a[2] > 0 ? logpdf(MvNormal(exp.(-a[1] * D) + 0.1I), y[1:40]) : a[1]", json);
+    Compiled compiled = compile(
+        PARAMETERS "target += a[2] > 0 ? logpdf(MvNormal(exp.(-a[1] * D) + 0.1I), y[1:40]) : a[1]", json);
     Compiled plain = compile(PARAMETERS "y[1:40] ~ MvNormal(exp.(-a[1] * D) + 0.1I)", json);
     double gradient[3];
     ck_assert(density_at(plain, (double[]){-1, 0, 0}, gradient) == -INFINITY);
@@ -90,7 +93,8 @@ enum { ORDER = 29, TERMS = 9, COLUMNS = 27, MOST_CELLS = 2 * ORDER * (3 * MARKOV
 /* The adjoint of the matrix under |L⁻¹B|², after that sum and its derivatives. */
 static void run_kernels(const MarkovKernels *kernels, double *squares, double *adjoint)
 {
-    static double matrix[MOST_CELLS], factor[MOST_CELLS], sides[ORDER * COLUMNS], scratch[ORDER * MARKOV_SCRATCH];
+    static double matrix[MOST_CELLS], factor[MOST_CELLS], sides[ORDER * COLUMNS],
+        scratch[ORDER * MARKOV_SCRATCH];
     for (int i = 0; i < ORDER; i++) {
         double *record = matrix + i * markov_record(TERMS);
         for (int part = MARKOV_U; part <= MARKOV_F; part++)
@@ -102,7 +106,8 @@ static void run_kernels(const MarkovKernels *kernels, double *squares, double *a
         sides[cell] = sin(cell * cell);
     kernels->cholesky(ORDER, 0, TERMS, 0, matrix, NULL, factor, scratch);
     ck_assert(factor[ORDER * markov_record(TERMS)] == 1);
-    kernels->squares(ORDER, COLUMNS, TERMS, MATRIX_SLOPES_BY_A | MATRIX_SLOPES_BY_B, factor, sides, squares, scratch);
+    kernels->squares(ORDER, COLUMNS, TERMS, MATRIX_SLOPES_BY_A | MATRIX_SLOPES_BY_B, factor, sides, squares,
+                     scratch);
     kernels->cholesky_adjoint(ORDER, 0, TERMS, 0, factor, squares + 1, adjoint, scratch);
 }
 

@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "lib/math/matrix.h"
-#include "lib/math/product.h"
+#include "lib/math/matrix/matrix.h"
+#include "lib/math/matrix/product.h"
 #include "tests/support/suite.h"
 
 #define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))

@@ -166,7 +166,7 @@ class _Library:
         except OSError as error:
             hint = "" if folder.exists() else "; install the package with pip, or run `make python`"
             raise ImportError(f"cannot load pmjit's library: {error}{hint}") from None
-        header = "".join(path.read_text(encoding="utf-8") for path in folder.glob("pmjit*.h"))
+        header = (folder / "pmjit.h").read_text(encoding="utf-8")
         header = re.sub(r"/\*.*?\*/", " ", header, flags=re.DOTALL)
         found = re.findall(r"PMJIT_API\s+([^;(]+?)\bpmjit_(\w+)\(([^;]*)\);", header)
         self._declarations = {name: (result, parameters) for result, name, parameters in found}

@@ -6,7 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "tools/cli/messages.h"
+#include "tools/cli/output/messages.h"
 
 static bool write_and_close(FILE *file, const char *text)
 {

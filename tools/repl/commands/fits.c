@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "tools/cli/commands.h"
-#include "tools/cli/table.h"
+#include "tools/cli/output/table.h"
 #include "tools/repl/draws.h"
 
 void fits_announce(const Session *session)

@@ -5,8 +5,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "tools/cli/fit.h"
-#include "tools/cli/inputs.h"
+#include "tools/cli/input/fit.h"
+#include "tools/cli/input/inputs.h"
 #include "tools/repl/commands/fits.h"
 #include "tools/repl/language.h"
 #include "tools/repl/model.h"

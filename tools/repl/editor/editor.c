@@ -8,7 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "tools/cli/colour.h"
+#include "tools/cli/output/colour.h"
 #include "tools/repl/editor/history.h"
 #include "tools/repl/editor/keyboard.h"
 

@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "tools/cli/messages.h"
+#include "tools/cli/output/messages.h"
 
 enum { MOST_ENTRIES = 2000 };
 

@@ -3,9 +3,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/cli/colour.h"
+#include "tools/cli/output/colour.h"
+#include "tools/cli/output/table.h"
 #include "tools/cli/suggest.h"
-#include "tools/cli/table.h"
 #include "tools/repl/editor/symbols.h"
 #include "tools/repl/help/manual.h"
 

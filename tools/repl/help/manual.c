@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/cli/colour.h"
+#include "tools/cli/output/colour.h"
 
 /* tools/make/repl.mk rebuilds this file when the pages change. */
 __asm__(".pushsection .rodata\n"

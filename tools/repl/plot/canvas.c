@@ -5,7 +5,7 @@
 #include <string.h>
 #include <utf8proc.h>
 
-#include "tools/cli/table.h"
+#include "tools/cli/output/table.h"
 
 enum { NARROWEST_PLOT = 30, WIDEST_PLOT = 120, FIRST_BRAILLE = 0x2800, EIGHTHS = 8, ROWS_FOR_TICK = 3 };
 

@@ -2,7 +2,7 @@
 #ifndef TOOLS_REPL_PLOT_CANVAS_H
 #define TOOLS_REPL_PLOT_CANVAS_H
 
-#include "tools/cli/colour.h"
+#include "tools/cli/output/colour.h"
 #include "tools/repl/plot/scale.h"
 
 #define DIVERGENCE_MARK "×"

@@ -2,8 +2,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "tools/cli/columns.h"
-#include "tools/cli/table.h"
+#include "tools/cli/output/columns.h"
+#include "tools/cli/output/table.h"
 #include "tools/repl/plot/plots.h"
 
 enum { HEIGHT = 7, MOST_SHOWN = 6, MOST_LABELS = 40, THICKEST_BAR = 8, ROOM_FOR_COUNT = 12 };

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/cli/summary.h"
+#include "tools/cli/commands/summary.h"
 #include "tools/repl/plot/plots.h"
 
 enum {

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "tools/cli/table.h"
+#include "tools/cli/output/table.h"
 
 Status plot_series(const Arguments *arguments, size_t most, Status (*draw)(const SeriesList *list))
 {

@@ -2,7 +2,7 @@
 #ifndef TOOLS_REPL_PLOT_SCALE_H
 #define TOOLS_REPL_PLOT_SCALE_H
 
-#include "tools/cli/writer.h"
+#include "tools/cli/output/writer.h"
 #include "tools/repl/plot/series.h"
 
 typedef struct {

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/cli/starts.h"
+#include "tools/cli/input/starts.h"
 
 static const double usual_period = 0.5;
 

@@ -2,7 +2,7 @@
 #ifndef TOOLS_SERVE_METHODS_COMMON_H
 #define TOOLS_SERVE_METHODS_COMMON_H
 
-#include "tools/cli/inputs.h"
+#include "tools/cli/input/inputs.h"
 #include "tools/serve/methods/methods.h"
 
 /* The parameter `data`, an object or the text of JSON or a table, for pmjit_data_free. If it is absent,

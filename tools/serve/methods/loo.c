@@ -2,7 +2,7 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "tools/cli/results.h"
+#include "tools/cli/output/results.h"
 #include "tools/serve/methods/common.h"
 
 enum { NUMBERS_FOR_AN_OBSERVATION = 6 };

@@ -1,8 +1,8 @@
 /* The methods `compile` and `evaluate`. */
 #include <stdlib.h>
 
-#include "tools/cli/columns.h"
-#include "tools/cli/results.h"
+#include "tools/cli/output/columns.h"
+#include "tools/cli/output/results.h"
 #include "tools/serve/methods/common.h"
 
 enum { NUMBERS_FOR_A_VARIABLE = 8 }; /* about as long as its description */

@@ -1,7 +1,7 @@
 /* The method `optimize`. */
 #include <stdlib.h>
 
-#include "tools/cli/results.h"
+#include "tools/cli/output/results.h"
 #include "tools/serve/methods/common.h"
 
 static bool watch(void *context, size_t iterations, double logdensity)

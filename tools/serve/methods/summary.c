@@ -1,5 +1,5 @@
 /* The method `summary`, and the summary that comes with a new fit. */
-#include "tools/cli/summary.h"
+#include "tools/cli/commands/summary.h"
 #include "tools/serve/methods/common.h"
 
 enum { NUMBERS_FOR_A_ROW = 14 };

@@ -1,0 +1,23 @@
+/* Tables with a row for each cell of some variables. */
+#ifndef TOOLS_CLI_OUTPUT_CELLS_H
+#define TOOLS_CLI_OUTPUT_CELLS_H
+
+#include "tools/cli/output/table.h"
+
+typedef struct {
+    const void *context;
+    size_t count;
+    const char *(*name)(const void *context, size_t row);
+
+    /* Adds what follows the name. */
+    void (*add_figures)(Table *table, const void *context, size_t row);
+} CellRows;
+
+/* Adds the rows to a table that has its heading, and prints it. Unless `is_whole`, a long table shows only
+ * the ends of each long variable, and says so. */
+void cells_print(Table *table, const CellRows *rows, bool is_whole);
+
+/* Adds a number with the digits that matter beside an uncertainty of `scale`, which may be NaN or 0. */
+void cells_add_number(Table *table, double value, double scale);
+
+#endif
