@@ -1,10 +1,13 @@
 #include "dsl/bind/eval/host.h"
 
+#include <assert.h>
 #include <limits.h>
 
 #include "dsl/bind/arrays/linalg.h"
 #include "dsl/bind/eval/repeat.h"
 #include "dsl/bind/model/labels.h"
+
+static_assert((int)HOST_MAX_RANK == (int)MAX_RANK, "a signature can give any shape");
 
 typedef struct {
     const pmjit_function *function;
@@ -103,8 +106,8 @@ static const double *run_on_data(Binder *b, const Invocation *call, AxisSet axes
         AxisSet own = loop_axes(b, value.element) ? axes : 0;
         Domain domain = domain_over(b, axes_of_shape(value.shape) | own, value.shape);
         arguments[i].cells = evaluate_rows(b, value.element, &domain);
-        for (int axis = 0; axis < value.shape.rank; axis++)
-            arguments[i].extents[axis] = (size_t)value.shape.extents[axis];
+        for (int axis = 0; axis < HOST_MAX_RANK; axis++)
+            arguments[i].extents[axis] = (size_t)extent(value.shape, axis);
         steps[i] = own ? shape_size(value.shape) : 0;
     }
     const double *is_wanted = evaluate_rows(b, condition, &copies);
