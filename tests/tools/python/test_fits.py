@@ -89,6 +89,7 @@ class AfterTheFit(Case):
         prior = fit.model.predict_prior(draws=4000, seed=1)["y"]
         self.assertEqual(prior.shape, (1, 4000, 8))
         assert_allclose(prior.std(), math.sqrt(5), 0.04)
+        self.assertNotIn("warning", repr(fit.model.predict_prior(draws=10).summary()))
         self.assertRaisesRegex(pmjit.Error, "Paris", fit.predict, {"town": ["Paris"]})
         self.assertRaisesRegex(pmjit.DataError, "none of the names", fit.predict, {"city": ["Oslo"]})
 
@@ -109,6 +110,7 @@ class AfterTheFit(Case):
         fit = towns_fit()
         fit.save(self.folder / "fit")
         self.assertRaises(pmjit.FileError, fit.save, self.folder / "fit")
+        self.assertRaises(pmjit.ArgumentError, pmjit.read_draws, None)
         again = pmjit.load(self.folder / "fit")
         assert_allclose(again["B"], fit["B"], 1e-8)
         self.assertEqual((again.model.labels, again.seed), (fit.model.labels, 1))

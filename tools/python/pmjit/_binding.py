@@ -41,6 +41,8 @@ _EXCEPTIONS: dict[str, type[errors.Error]] = {
     "ERROR_MEMORY": errors.OutOfMemoryError,
     "ERROR_INTERNAL": errors.InternalError,
 }
+# Any other text must be there.
+_MAY_BE_NULL = {"cells", "source_name"}
 # What these return must be freed before their arguments.
 _BORROWERS = {"workspace_new", "model_density", "laplace_sampler", "report_new", "model_report"}
 
@@ -72,7 +74,7 @@ def whole_number(value: Any, name: str) -> int:
 
 
 def _encode(text: Any, name: str) -> bytes | None:
-    if text is None:
+    if text is None and name in _MAY_BE_NULL:
         return None
     if isinstance(text, os.PathLike):
         text = os.fspath(text)

@@ -1,5 +1,6 @@
 """Turns a Python value into numbers or labels. pandas and polars are used only if the caller loaded them."""
 
+import datetime
 import numbers
 import sys
 from dataclasses import dataclass
@@ -8,6 +9,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+_DATES = "it holds dates or times; turn them into numbers in a unit of your choice"
+_TOO_LARGE = "it holds a number that is too large to keep exactly"
 
 
 class Unusable(Exception):
@@ -51,6 +55,8 @@ def _from_objects(array: NDArray[Any], masked: NDArray[np.bool_]) -> Numbers | L
             raise Unusable("it mixes text with other values")
         if issubclass(each, list | tuple | np.ndarray):
             raise Unusable("its rows are lists, and not those of one rectangular array")
+        if issubclass(each, datetime.date | datetime.time | datetime.timedelta):
+            raise Unusable(_DATES)
         if not issubclass(each, numbers.Real | Decimal | np.bool_):
             raise Unusable(f"it holds values of type {each.__name__}, and not numbers or text")
     are_flags = types and types <= {bool, np.bool_}
@@ -59,7 +65,7 @@ def _from_objects(array: NDArray[Any], masked: NDArray[np.bool_]) -> Numbers | L
     try:
         cells[~missing] = present
     except OverflowError:
-        raise Unusable("it holds a number that is too large to keep exactly") from None
+        raise Unusable(_TOO_LARGE) from None
     return Numbers(cells, missing)
 
 
@@ -70,7 +76,7 @@ def _from_array(array: NDArray[Any], masked: NDArray[np.bool_]) -> Numbers | Lab
     if kind == "f":
         return Numbers(array.astype(np.float64, copy=False), masked | np.isnan(array))
     if kind == "u" and np.any(array[~masked] > np.uint64(2**63 - 1)):
-        raise Unusable("it holds a number that is too large to keep exactly")
+        raise Unusable(_TOO_LARGE)
     if kind in "iu":
         return Numbers(array.astype(np.int64, copy=False), masked)
     if kind == "S":
@@ -78,7 +84,7 @@ def _from_array(array: NDArray[Any], masked: NDArray[np.bool_]) -> Numbers | Lab
     if kind in "SUTO":
         return _from_objects(array.astype(object), masked)
     if kind in "Mm":
-        raise Unusable("it holds dates or times; turn them into numbers in a unit of your choice")
+        raise Unusable(_DATES)
     raise Unusable(f"it holds values of type {array.dtype}, and not real numbers or text")
 
 

@@ -1,6 +1,7 @@
 """Simulates a model's outcomes, for its own data or for new."""
 
 import difflib
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -9,6 +10,22 @@ from ._data import Data, DataSet, arrays_of
 from ._run import seed_or_fresh
 from .draws import Draws
 from .errors import DataError, warn
+from .summary import Summary
+
+
+class Predictions(Draws):
+    """Simulated, so there is no convergence to warn of."""
+
+    def __init__(self, draws: Handle, seed: int) -> None:
+        super().__init__(draws)
+        self.seed, self.warnings = seed, []
+
+    def summary(
+        self, variables: str | Iterable[str] = (), *, quantiles: Iterable[float] = (), threads: int = 0
+    ) -> Summary:
+        summary = super().summary(variables, quantiles=quantiles, threads=threads)
+        summary.warnings = []
+        return summary
 
 
 def _check_names(new: Handle, fitted: Handle) -> None:
@@ -42,6 +59,4 @@ def predict(
             name = lib.draws_column_name(handle, np.isfinite(cells).argmin() % width)
             warn([f"some draws of {name} are not finite: an argument overflowed or left its range"])
             break
-    draws = Draws(handle)
-    draws.seed = seed
-    return draws
+    return Predictions(handle, seed)

@@ -100,7 +100,7 @@ class Job:
         finally:
             self._is_stopped = True
             if worker.ident is not None:
-                self._finished.wait()
+                worker.join()
             if isinstance(observer, _Bar):
                 observer.wipe()
         if self.result is None:
