@@ -1,4 +1,7 @@
-/* A compiled model as a density to sample. It uses only the public interface of both. */
+/* A compiled model as a density to sample. */
+#include <string.h>
+
+#include "jit/model.h"
 #include "lib/base/error.h"
 #include "lib/base/memory.h"
 #include "lib/pmjit.h"
@@ -52,6 +55,18 @@ static double model_gradient(void *object, const double *u, double *gradient)
 static bool model_hessian(void *local, const double *u, double *hessian, pmjit_error **error)
 {
     return pmjit_hessian(((Local *)local)->workspace, u, hessian, error);
+}
+
+/* On the constrained scale, the original model's transforms put a random point inside the bounds. */
+static bool model_start(void *local, double *u, pmjit_error **error)
+{
+    const pmjit_model *model = ((Local *)local)->model;
+    pmjit_workspace *workspace = pmjit_workspace_new(model->original, error);
+    bool is_moved = workspace && pmjit_constrain(workspace, u, workspace->spare, NULL, error);
+    if (is_moved)
+        memcpy(u, workspace->spare, pmjit_dimension(model) * sizeof *u);
+    pmjit_workspace_free(workspace);
+    return is_moved;
 }
 
 static bool model_diagnose(void *local, const double *u, pmjit_error **error)
@@ -118,6 +133,8 @@ pmjit_density *pmjit_model_density(const pmjit_model *model, pmjit_error **error
     pmjit_density_set_value(density, model_value);
     pmjit_density_set_gradient(density, model_gradient);
     pmjit_density_set_hessian(density, model_hessian);
+    if (model->scale == PMJIT_SCALE_CONSTRAINED)
+        pmjit_density_set_start(density, model_start);
     pmjit_density_set_diagnose(density, model_diagnose);
     pmjit_density_set_constrain(density, model_constrain);
     pmjit_density_set_seed(density, model_seed);

@@ -456,6 +456,11 @@ PMJIT_API void pmjit_density_set_gradient(pmjit_density *density, pmjit_density_
 typedef bool (*pmjit_density_hessian_fn)(void *local, const double *u, double *hessian, pmjit_error **error);
 PMJIT_API void pmjit_density_set_hessian(pmjit_density *density, pmjit_density_hessian_fn hessian);
 
+/* Changes a random point, whose cells are uniform on [-2, 2], into one that a chain may start at. It is for a
+ * density whose `u` has bounds. Initial values that are given replace their cells afterwards. */
+typedef bool (*pmjit_density_start_fn)(void *local, double *u, pmjit_error **error);
+PMJIT_API void pmjit_density_set_start(pmjit_density *density, pmjit_density_start_fn start);
+
 /* Called when a chain cannot start at `u`. It fails with the reason, or returns true if it knows none. */
 typedef bool (*pmjit_density_diagnose_fn)(void *local, const double *u, pmjit_error **error);
 PMJIT_API void pmjit_density_set_diagnose(pmjit_density *density, pmjit_density_diagnose_fn diagnose);

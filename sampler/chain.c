@@ -62,6 +62,21 @@ static bool propose_start(pmjit_chain *chain, const double *start)
     return is_random;
 }
 
+/* The density is shown no given value, since it expects cells near 0. */
+static bool adapt_start(pmjit_chain *chain, const double *start, pmjit_error **error)
+{
+    const pmjit_density *density = chain->density;
+    if (!density->start)
+        return true;
+    for (size_t i = 0; start && i < density->dimension; i++)
+        chain->position[i] = isnan(start[i]) ? chain->position[i] : 0;
+    if (!density->start(chain->local, chain->position, error))
+        return false;
+    for (size_t i = 0; start && i < density->dimension; i++)
+        chain->position[i] = isnan(start[i]) ? chain->position[i] : start[i];
+    return true;
+}
+
 static bool find_start(pmjit_chain *chain, const double *start, pmjit_error **error)
 {
     for (size_t i = 0; start && i < chain->density->dimension; i++) {
@@ -72,6 +87,8 @@ static bool find_start(pmjit_chain *chain, const double *start, pmjit_error **er
     }
     for (int attempt = 1;; attempt++) {
         bool is_random = propose_start(chain, start);
+        if (is_random && !adapt_start(chain, start, error))
+            return false;
         bool is_last = !is_random || attempt == START_ATTEMPTS;
         pmjit_error *cause = NULL;
         if (check_position(chain, is_last ? &cause : NULL))

@@ -54,6 +54,11 @@ void pmjit_density_set_hessian(pmjit_density *density, pmjit_density_hessian_fn 
     density->hessian = hessian;
 }
 
+void pmjit_density_set_start(pmjit_density *density, pmjit_density_start_fn start)
+{
+    density->start = start;
+}
+
 void pmjit_density_set_diagnose(pmjit_density *density, pmjit_density_diagnose_fn diagnose)
 {
     density->diagnose = diagnose;

@@ -18,6 +18,7 @@ struct pmjit_density {
     pmjit_density_value_fn value;
     pmjit_density_gradient_fn gradient;
     pmjit_density_hessian_fn hessian;
+    pmjit_density_start_fn start;
     pmjit_density_diagnose_fn diagnose;
     pmjit_density_constrain_fn constrain;
     pmjit_density_seed_fn seed;

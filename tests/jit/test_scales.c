@@ -79,12 +79,38 @@ START_TEST(a_simplex_has_no_constrained_density)
 }
 END_TEST
 
+START_TEST(a_chain_starts_inside_the_bounds)
+{
+    Compiled original =
+        compile("x::RealVector{2,Bounds(10,11)}\ns::PositiveVector{30}\ns ~ Exponential(1)", NULL);
+    pmjit_density *density =
+        pmjit_model_density(pmjit_model_on_scale(original.model, PMJIT_SCALE_CONSTRAINED, NULL), NULL);
+    pmjit_sampler *sampler = pmjit_nuts_sampler(NULL, NULL);
+    double start[32] = {10.25};
+    for (int i = 1; i < 32; i++)
+        start[i] = NAN;
+    for (int is_given = 0; is_given < 2; is_given++) {
+        pmjit_chain *chain = pmjit_chain_new(sampler, density, 1, 1, is_given ? start : NULL, NULL);
+        ck_assert_ptr_nonnull(chain);
+        const double *u = pmjit_chain_position(chain);
+        ck_assert_int_eq(u[0] == 10.25, is_given);
+        for (int i = 0; i < 32; i++)
+            ck_assert(i < 2 ? u[i] > 10 && u[i] < 11 : u[i] > 0);
+        pmjit_chain_free(chain);
+    }
+    pmjit_sampler_free(sampler);
+    pmjit_density_free(density);
+    compiled_free(original);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     TCase *tests = tcase_create("scales");
     tcase_add_test(tests, the_jacobian_can_be_left_out);
     tcase_add_test(tests, the_constrained_scale_takes_the_values_themselves);
     tcase_add_loop_test(tests, bounds_still_rule_points_out, 0, sizeof limits / sizeof *limits);
+    tcase_add_test(tests, a_chain_starts_inside_the_bounds);
     tcase_add_test(tests, a_simplex_has_no_constrained_density);
     Suite *suite = suite_create("scales");
     suite_add_tcase(suite, tests);

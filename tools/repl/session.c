@@ -5,7 +5,7 @@
 
 #include "tools/cli/commands.h"
 #include "tools/cli/output/colour.h"
-#include "tools/cli/wrap.h"
+#include "tools/cli/output/wrap.h"
 
 Status session_init(Session *session)
 {

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "tools/cli/output/table.h"
-#include "tools/cli/wrap.h"
+#include "tools/cli/output/wrap.h"
 
 enum { USUAL_WIDTH = 80, WIDEST_SCREEN = 1000, WIDEST_TEXT = 110, GAP = 2 };
 

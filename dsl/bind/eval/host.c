@@ -103,6 +103,7 @@ static const double *run_on_data(Binder *b, const Invocation *call, AxisSet axes
     int64_t steps[HOST_MOST_ARGUMENTS];
     for (int i = 0; i < call->count; i++) {
         Value value = call->arguments[i];
+        assert(value.shape.rank >= 0);
         AxisSet own = loop_axes(b, value.element) ? axes : 0;
         Domain domain = domain_over(b, axes_of_shape(value.shape) | own, value.shape);
         arguments[i].cells = evaluate_rows(b, value.element, &domain);

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "tools/cli/output/colour.h"
-#include "tools/cli/wrap.h"
+#include "tools/cli/output/wrap.h"
 
 /* Results are flushed first, so that the two streams stay in order where they share a file. */
 static void print_coloured(const char *message)

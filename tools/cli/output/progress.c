@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "tools/cli/input/inputs.h"
-#include "tools/cli/wrap.h"
+#include "tools/cli/output/wrap.h"
 
 enum { WIDEST_BAR = 40, ROOM_FOR_WORDS = 52, USUAL_COLUMNS = 80, LOG_LINES = 10 };
 

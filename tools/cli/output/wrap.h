@@ -1,6 +1,6 @@
 /* Fitting running text to a terminal. */
-#ifndef TOOLS_CLI_WRAP_H
-#define TOOLS_CLI_WRAP_H
+#ifndef TOOLS_CLI_OUTPUT_WRAP_H
+#define TOOLS_CLI_OUTPUT_WRAP_H
 
 #include <stdio.h>
 

@@ -1,4 +1,4 @@
-#include "tools/cli/wrap.h"
+#include "tools/cli/output/wrap.h"
 
 #include <stdlib.h>
 #include <string.h>
