@@ -2,9 +2,9 @@
 #ifndef JIT_CODE_H
 #define JIT_CODE_H
 
-#include "dsl/ir/digest.h"
 #include "dsl/ir/program.h"
 #include "jit/target.h"
+#include "lib/base/digest.h"
 
 /* Code leaves the first cells of its workspace alone, for the caller's own use. */
 enum { WORKSPACE_HEADER_CELLS = 16 };

@@ -1,14 +1,11 @@
 #include "jit/model.h"
 
-#include <assert.h>
 #include <string.h>
 
 #include "dsl/ir/cost.h"
 #include "jit/tune/profile.h"
 #include "lib/base/memory.h"
 #include "lib/data/data.h"
-
-static_assert(sizeof(pmjit_workspace) <= WORKSPACE_HEADER_CELLS * sizeof(double), "code would overwrite it");
 
 static pmjit_model *model_new(pmjit_error **error)
 {
@@ -203,25 +200,6 @@ size_t pmjit_model_generated_count(const pmjit_model *model)
         count += model->late->entries[kind].code.function && !model->late->entries[kind].code.is_from_cache;
     pthread_mutex_unlock(&model->late->lock);
     return count;
-}
-
-pmjit_workspace *pmjit_workspace_new(const pmjit_model *model, pmjit_error **error)
-{
-    double *cells = mem_aligned(model->gradient.workspace_cells + model->layout->value_count, sizeof *cells);
-    if (!cells) {
-        error_out_of_memory(error);
-        return NULL;
-    }
-    pmjit_workspace *workspace = (pmjit_workspace *)cells;
-    *workspace = (pmjit_workspace){.model = model, .spare = cells + model->gradient.workspace_cells};
-    return workspace;
-}
-
-void pmjit_workspace_free(pmjit_workspace *workspace)
-{
-    for (int kind = 0; workspace && kind < ENTRY_COUNT; kind++)
-        mem_free(workspace->late[kind].cells);
-    mem_free(workspace);
 }
 
 pmjit_gradient_fn pmjit_gradient_function(const pmjit_model *model)

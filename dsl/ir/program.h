@@ -12,8 +12,8 @@
 #ifndef DSL_IR_PROGRAM_H
 #define DSL_IR_PROGRAM_H
 
-#include "dsl/ir/digest.h"
 #include "dsl/ir/walk.h"
+#include "lib/base/digest.h"
 #include "lib/host/kernels.h"
 #include "lib/math/matrix/markov.h"
 

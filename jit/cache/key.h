@@ -4,8 +4,8 @@
 
 #include <llvm-c/Types.h>
 
-#include "dsl/ir/digest.h"
 #include "jit/target.h"
+#include "lib/base/digest.h"
 
 /* This machine's processor with its features, and the one that the code is for. */
 Digest key_of_processor(const Target *target);

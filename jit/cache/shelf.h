@@ -3,7 +3,7 @@
 #ifndef JIT_CACHE_SHELF_H
 #define JIT_CACHE_SHELF_H
 
-#include "dsl/ir/digest.h"
+#include "lib/base/digest.h"
 
 /* A key in hexadecimal, and a suffix that tells what kind of file it is. */
 typedef struct {

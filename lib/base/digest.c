@@ -1,4 +1,4 @@
-#include "dsl/ir/digest.h"
+#include "lib/base/digest.h"
 
 #define XXH_INLINE_ALL
 #include <xxhash.h>

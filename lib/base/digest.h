@@ -1,7 +1,7 @@
 /* 128-bit hashes of contents, and a map keyed by them. They are wide enough that equal digests are taken
  * for equal contents, so the contents need not be kept. */
-#ifndef DSL_IR_DIGEST_H
-#define DSL_IR_DIGEST_H
+#ifndef LIB_BASE_DIGEST_H
+#define LIB_BASE_DIGEST_H
 
 #include "lib/base/pool.h"
 
