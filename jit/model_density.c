@@ -6,8 +6,6 @@
 #include "lib/base/memory.h"
 #include "lib/pmjit.h"
 
-enum { MAX_RANK = 4 };
-
 typedef struct {
     const pmjit_model *model;
     pmjit_workspace *workspace;
