@@ -140,9 +140,10 @@ $(HOSTS:%=%-static): $(BUILD)/%-static: %.c $(BUILD)/libpmjit.a
 # They use the shared LLVM, which links faster.
 $(TESTS): %: %.o $(BUILD)/support.a $(BUILD)/internal.a $(CONFIG)
 	$(call step,link) $(LINK) $(filter %.o,$^) $(filter %.a,$^) $(LLVM_SHARED) $(OPENBLAS) -ljansson $(SYSTEM_LIBS) \
-		$(CHECK_LIBS) -o $@
+		$(CHECK_LIBS) $(TEST_WRAPS:%=-Wl,--wrap=%) -o $@
 
 $(BUILD)/tests/random/test_random: $(call objects,$(RANDOM_SOURCES))
+$(BUILD)/tests/random/test_random: TEST_WRAPS := mem_aligned mem_aligned_untouched mem_free
 
 # These run the products.
 $(filter $(BUILD)/tests/tools/% $(BUILD)/tests/docs/%,$(TESTS)): | $(BUILD)/pmjit

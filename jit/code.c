@@ -72,7 +72,10 @@ static bool translate(Translation *translation, Program *program, const Target *
     LLVMContextRef context = LLVMContextCreate();
     LLVMModuleRef module = LLVMModuleCreateWithNameInContext("model", context);
     *translation = (Translation){new_machine(target),
-                                 {program, target, module, LLVMCreateBuilderInContext(context), NULL, 0, 0}};
+                                 {.program = program,
+                                  .target = target,
+                                  .module = module,
+                                  .builder = LLVMCreateBuilderInContext(context)}};
     LLVMTargetDataRef layout = LLVMCreateTargetDataLayout(translation->machine);
     LLVMSetTarget(module, TRIPLE);
     LLVMSetModuleDataLayout(module, layout);
@@ -215,6 +218,7 @@ bool code_compile_cached(Code *code, Program *program, const Target *target, con
     Translation translation;
     bool is_emitted = translate(&translation, program, target, error);
     *code = (Code){.workspace_cells = translation.emission.workspace_cells,
+                   .has_parts = translation.emission.has_parts,
                    .constants = translation.emission.constants,
                    .constant_bytes = translation.emission.constant_bytes,
                    .host_functions = host_registry_share(program->host_functions)};

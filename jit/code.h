@@ -6,11 +6,12 @@
 #include "jit/target.h"
 #include "lib/base/digest.h"
 
-/* Code leaves the first cells of its workspace alone, for the caller's own use. */
+/* Code writes none of the first cells of its workspace. They start with its Crew, or NULL, and the rest are
+ * for the caller's own use. */
 enum { WORKSPACE_HEADER_CELLS = 16 };
 
 /* What generated code is. It reads only the arguments that its program has, so it can be called through the
- * shorter public types. The workspace is aligned to MEM_ALIGNMENT, and its contents do not matter. */
+ * shorter public types. The workspace is aligned to MEM_ALIGNMENT, and its other cells may hold anything. */
 typedef double (*CodeFunction)(void *workspace, const double *input, double *output, const double *direction);
 
 typedef struct {
@@ -20,7 +21,8 @@ typedef struct {
     size_t constant_bytes;
     pmjit_function *host_functions; /* a registry, of which it is a holder */
     struct LLVMOrcOpaqueLLJIT *linker;
-    Digest digest; /* of the object file */
+    Digest digest;  /* of the object file */
+    bool has_parts; /* that a crew can share */
     bool is_from_cache;
 } Code;
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "dsl/ir/program.h"
+#include "jit/threads/parts.h"
 #include "lib/math/special.h"
 
 /*    primitive, function, SLEEF's bound on its error in tenths of an ulp */
@@ -51,9 +52,10 @@ typedef struct {
 static const External primitives[IR_OP_COUNT][VARIANTS] = {LIBRARY_FUNCTIONS(VARIANTS_OF)
                                                                SCALAR_FUNCTIONS(SCALAR_ONLY)};
 
-/* LLVM calls these itself, where the processor has no instruction. */
-static const External runtime[] = {EXTERNAL(memset), EXTERNAL(memcpy), EXTERNAL(floor),    EXTERNAL(ceil),
-                                   EXTERNAL(trunc),  EXTERNAL(fma),    EXTERNAL(nearbyint)};
+/* LLVM calls all but the last two itself, where the processor has no instruction. */
+static const External runtime[] = {EXTERNAL(memset),    EXTERNAL(memcpy),       EXTERNAL(floor),
+                                   EXTERNAL(ceil),      EXTERNAL(trunc),        EXTERNAL(fma),
+                                   EXTERNAL(nearbyint), EXTERNAL(map_in_parts), EXTERNAL(product_in_parts)};
 
 const char *external_for(IrOp op, int width, int level)
 {

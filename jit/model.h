@@ -8,6 +8,7 @@
 #include "dsl/ir/interpret.h"
 #include "jit/build.h"
 #include "jit/code.h"
+#include "jit/threads/crew.h"
 #include "jit/tune/choices.h"
 
 typedef enum { ENTRY_VALUE, ENTRY_HESSIAN, ENTRY_CONSTRAIN, ENTRY_UNCONSTRAIN, ENTRY_COUNT } EntryKind;
@@ -44,6 +45,7 @@ struct pmjit_model {
 
 /* This is the header of the block that compiled code takes as its workspace. */
 struct pmjit_workspace {
+    Crew *crew; /* or NULL */
     const pmjit_model *model;
     double *spare;             /* room for a draw, and so for a gradient */
     uint64_t seed, draws_made; /* for `rand` */

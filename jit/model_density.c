@@ -1,6 +1,8 @@
 /* A compiled model as a density to sample. */
 #include <string.h>
 
+#include "jit/cache/key.h"
+#include "jit/fit/record.h"
 #include "jit/model.h"
 #include "lib/base/error.h"
 #include "lib/base/memory.h"
@@ -82,6 +84,26 @@ static void model_seed(void *local, uint64_t seed)
     pmjit_workspace_set_seed(((Local *)local)->workspace, seed);
 }
 
+static bool model_threads(void *local, size_t threads, pmjit_error **error)
+{
+    return pmjit_workspace_set_threads(((Local *)local)->workspace, threads, error);
+}
+
+/* The record leaves out the data that the text does not name. */
+static bool identify(void *context, uint64_t *definition, uint64_t *data, uint64_t *build,
+                     pmjit_error **error)
+{
+    const pmjit_model *model = context;
+    pmjit_record *record = pmjit_record_new(model, error);
+    if (!record)
+        return false;
+    *definition = digest_add(model->text_digest, &(uint64_t){model->scale}, sizeof(uint64_t)).low;
+    *data = digest_add((Digest){0}, &record->data_digest, sizeof record->data_digest).low;
+    *build = digest_add(key_of_build(&model->settings.target), &model->gradient.digest, sizeof(Digest)).low;
+    pmjit_record_free(record);
+    return true;
+}
+
 static bool add_labels(pmjit_density *density, const pmjit_variable *variable, size_t axis,
                        pmjit_error **error)
 {
@@ -135,6 +157,9 @@ pmjit_density *pmjit_model_density(const pmjit_model *model, pmjit_error **error
         pmjit_density_set_start(density, model_start);
     pmjit_density_set_diagnose(density, model_diagnose);
     pmjit_density_set_constrain(density, model_constrain);
+    if (model->gradient.has_parts)
+        pmjit_density_set_threads(density, model_threads);
+    pmjit_density_set_identity(density, identify);
     pmjit_density_set_seed(density, model_seed);
     pmjit_density_set_cost(density, pmjit_model_cost(model));
     return density;

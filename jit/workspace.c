@@ -8,19 +8,35 @@ static_assert(sizeof(pmjit_workspace) <= WORKSPACE_HEADER_CELLS * sizeof(double)
 
 pmjit_workspace *pmjit_workspace_new(const pmjit_model *model, pmjit_error **error)
 {
-    double *cells = mem_aligned(model->gradient.workspace_cells + model->layout->value_count, sizeof *cells);
-    if (!cells) {
+    pmjit_workspace *workspace = mem_aligned(model->gradient.workspace_cells, sizeof(double));
+    double *spare = workspace ? mem_aligned(model->layout->value_count, sizeof *spare) : NULL;
+    if (!spare) {
+        mem_free(workspace);
         error_out_of_memory(error);
         return NULL;
     }
-    pmjit_workspace *workspace = (pmjit_workspace *)cells;
-    *workspace = (pmjit_workspace){.model = model, .spare = cells + model->gradient.workspace_cells};
+    *workspace = (pmjit_workspace){.model = model, .spare = spare};
     return workspace;
 }
 
 void pmjit_workspace_free(pmjit_workspace *workspace)
 {
-    for (int kind = 0; workspace && kind < ENTRY_COUNT; kind++)
+    if (!workspace)
+        return;
+    for (int kind = 0; kind < ENTRY_COUNT; kind++)
         mem_free(workspace->late[kind].cells);
+    crew_free(workspace->crew);
+    mem_free(workspace->spare);
     mem_free(workspace);
+}
+
+bool pmjit_workspace_set_threads(pmjit_workspace *workspace, size_t threads, pmjit_error **error)
+{
+    enum { MOST_THREADS = 64 }; /* no operation has more parts */
+    crew_free(workspace->crew);
+    workspace->crew = NULL;
+    if (threads <= 1 || !workspace->model->gradient.has_parts)
+        return true;
+    workspace->crew = crew_new((threads < MOST_THREADS ? threads : MOST_THREADS) - 1);
+    return workspace->crew || error_out_of_memory(error);
 }

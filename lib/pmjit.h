@@ -278,6 +278,11 @@ PMJIT_API size_t pmjit_model_generated_count(const pmjit_model *model);
 PMJIT_API pmjit_workspace *pmjit_workspace_new(const pmjit_model *model, pmjit_error **error);
 PMJIT_API void pmjit_workspace_free(pmjit_workspace *workspace);
 
+/* Lets that many threads, the caller's among them, share the large loops of each log density and gradient in
+ * this workspace (default 1). Results do not depend on it, to the last bit. A small model starts no thread.
+ */
+PMJIT_API bool pmjit_workspace_set_threads(pmjit_workspace *workspace, size_t threads, pmjit_error **error);
+
 /* The compiled code itself, valid while the model lives. Both return the log density at `u`, log Jacobian
  * included; it is -Inf, never NaN, where the model rules `u` out, and `gradient` then means nothing.
  * The arrays need no alignment or padding. A call allocates nothing. */
@@ -489,6 +494,16 @@ PMJIT_API void pmjit_density_set_seed(pmjit_density *density, pmjit_density_seed
  * NUTS weighs the cost of a metric against it. */
 PMJIT_API void pmjit_density_set_cost(pmjit_density *density, double operations);
 
+/* For a density that can share one evaluation among threads: called once for each chain that is to. */
+typedef bool (*pmjit_density_threads_fn)(void *local, size_t threads, pmjit_error **error);
+PMJIT_API void pmjit_density_set_threads(pmjit_density *density, pmjit_density_threads_fn use);
+
+/* Gives three hashes, so that a checkpoint is resumed only with the density that made it: of its
+ * `definition`, of its `data`, and of the `build` and processor, which may change the rounding. */
+typedef bool (*pmjit_density_identity_fn)(void *context, uint64_t *definition, uint64_t *data,
+                                          uint64_t *build, pmjit_error **error);
+PMJIT_API void pmjit_density_set_identity(pmjit_density *density, pmjit_density_identity_fn identify);
+
 PMJIT_API size_t pmjit_density_dimension(const pmjit_density *density);
 
 /* 0 with a value alone, 1 with a gradient, 2 with a Hessian too, and -1 with nothing yet. */
@@ -539,6 +554,24 @@ PMJIT_API void pmjit_sampler_set_tuning(pmjit_sampler *sampler, pmjit_sampler_tu
 /* Promises that a step soon ends, or fails, once every evaluation gives NaN. A run that is told to stop
  * may then cut a long step short in that way, and drops it. Otherwise it waits for the step. */
 PMJIT_API void pmjit_sampler_set_interruptible(pmjit_sampler *sampler, bool is_interruptible);
+
+/* An archive is either written or read, by the same calls in the same order. Reading too far, a count above
+ * `most` or a condition that does not hold marks it as damaged, and reads then give zeros.
+ * pmjit_archive_require returns whether all is well so far. */
+typedef struct pmjit_archive pmjit_archive;
+PMJIT_API void pmjit_archive_numbers(pmjit_archive *archive, double *values, size_t count);
+PMJIT_API void pmjit_archive_count(pmjit_archive *archive, uint64_t *value, uint64_t most);
+PMJIT_API bool pmjit_archive_require(pmjit_archive *archive, bool holds);
+
+/* Lets checkpoints hold a chain's state; without this, a resumed chain makes its draws again from its start.
+ * `save_state` writes it between two steps. `restore` is as `start`, at the last step's position, and reads
+ * it. `save_settings`, which may be NULL, writes whatever must be the same when the run is resumed. */
+typedef void (*pmjit_sampler_save_fn)(const void *object, pmjit_archive *archive);
+typedef void *(*pmjit_sampler_restore_fn)(const void *settings, pmjit_chain *chain, const double *position,
+                                          pmjit_archive *archive, pmjit_error **error);
+PMJIT_API void pmjit_sampler_set_checkpoints(pmjit_sampler *sampler, pmjit_sampler_save_fn save_settings,
+                                             pmjit_sampler_save_fn save_state,
+                                             pmjit_sampler_restore_fn restore);
 
 /* ---- Random-walk Metropolis and MALA ---- */
 
@@ -638,11 +671,17 @@ PMJIT_API void pmjit_run_set_seed(pmjit_run *run, uint64_t seed);
 /* The most threads to use, the caller's among them. The default, 0, means one for each processor. */
 PMJIT_API void pmjit_run_set_threads(pmjit_run *run, size_t threads);
 
+/* The threads that share each gradient (default 1), if the density is large enough to gain. Fewer chains then
+ * run at once, but at least one. The draws do not depend on it. */
+PMJIT_API void pmjit_run_set_threads_per_chain(pmjit_run *run, size_t threads);
+
 /* Copies a starting position, as for pmjit_chain_new. Add none, one for all chains, or one for each. */
 PMJIT_API bool pmjit_run_add_start(pmjit_run *run, const double *u, size_t dimension, pmjit_error **error);
 
-/* Also writes the draws, as they are made, to `folder`/chain-1.csv and so on in Stan's CSV form. The folder
- * is made if need be. If it already holds draws, the run fails before it samples. */
+/* Writes the draws, as they are made, to `folder`/chain-1.csv and so on in Stan's CSV form, and checkpoints
+ * to `folder`/checkpoint. The draws that the run returns are then read from there as they are needed, so
+ * those files may be removed, but not changed, while the draws are in use. The folder is made if need be.
+ * If it already holds draws, the run fails before it samples. */
 PMJIT_API bool pmjit_run_set_output(pmjit_run *run, const char *folder, pmjit_error **error);
 
 /* Calls `report` on the caller's thread about every `seconds`, and once at the end.
@@ -668,6 +707,41 @@ PMJIT_API double pmjit_progress_ess(const pmjit_progress *progress);
 /* Runs the chains. `run` may be NULL, for the defaults. The draws outlive all three arguments. */
 PMJIT_API pmjit_draws *pmjit_sample(const pmjit_sampler *sampler, const pmjit_density *density,
                                     const pmjit_run *run, pmjit_error **error);
+
+/* ---- Resuming a run ---- */
+
+/* How often each chain is saved (default 2). It waits longer if that would take over 2% of its time, unless
+ * `seconds` is 0. It is also saved when the run ends or stops. */
+PMJIT_API bool pmjit_run_set_checkpoint_seconds(pmjit_run *run, double seconds, pmjit_error **error);
+
+/* Copies text for the checkpoint to keep, such as how the host made its density. The second gives the latest
+ * value under a name, or NULL. */
+PMJIT_API bool pmjit_run_add_note(pmjit_run *run, const char *name, const char *value, pmjit_error **error);
+PMJIT_API const char *pmjit_run_note(const pmjit_run *run, const char *name);
+
+/* The settings of the run in `folder`, with which pmjit_sample goes on from its checkpoint, and returns all
+ * its draws, old and new. They are those of a run that never stopped. More draws or a higher target extend
+ * it. It has no time limit, and the usual threads. Another density, sampler, seed or number of chains, a
+ * damaged checkpoint, and a folder that is in use are errors that change nothing. */
+PMJIT_API pmjit_run *pmjit_run_resume(const char *folder, pmjit_error **error);
+
+/* The sampler of such a run, if it was one of the library's. Its model is that of pmjit_record_load. */
+PMJIT_API pmjit_sampler *pmjit_run_sampler(const pmjit_run *run, pmjit_error **error);
+
+/* False if the run has had another processor, build or tuning. Its draws are then as valid, but not the same.
+ */
+PMJIT_API bool pmjit_run_resumes_exactly(const pmjit_run *run, const pmjit_density *density);
+
+/* ---- A run in several processes ---- */
+
+/* Copies `size` bytes from the process of rank `from` to all the others, as MPI_Bcast does. */
+typedef bool (*pmjit_share_fn)(void *context, size_t from, void *bytes, size_t size);
+
+/* Each of `count` processes calls pmjit_sample with the same settings, runs every `count`th chain from its
+ * `rank` on, and gets the draws of all. An output folder must be one that they all see. Progress is that of
+ * its own chains. If the call fails in one process, the host must end the others, which wait for it. */
+PMJIT_API bool pmjit_run_set_processes(pmjit_run *run, size_t rank, size_t count, pmjit_share_fn share,
+                                       void *context, pmjit_error **error);
 
 /* ---- Draws ---- */
 

@@ -5,6 +5,7 @@
 
 #include "lib/base/error.h"
 #include "lib/base/memory.h"
+#include "lib/random/stream.h"
 
 enum { START_ATTEMPTS = 100 };
 static const double START_RADIUS = 2;
@@ -115,8 +116,7 @@ static bool equip(pmjit_chain *chain, pmjit_error **error)
     return chain->local || !density->make_local;
 }
 
-/* A host's callback may fail without saying why, yet our callers are promised an error. */
-static bool callback_failed(const pmjit_chain *chain, pmjit_error *cause, pmjit_error **error)
+bool chain_callback_failed(const pmjit_chain *chain, pmjit_error *cause, pmjit_error **error)
 {
     if (cause)
         return error_forward(error, cause);
@@ -124,8 +124,34 @@ static bool callback_failed(const pmjit_chain *chain, pmjit_error *cause, pmjit_
                      chain->number, chain->sampler->name, chain->density->name);
 }
 
-pmjit_chain *pmjit_chain_new(const pmjit_sampler *sampler, const pmjit_density *density, uint64_t seed,
-                             size_t number, const double *start, pmjit_error **error)
+static void archive_last_step(pmjit_archive *archive, const pmjit_chain *chain, uint64_t *random_at)
+{
+    pmjit_archive_count(archive, random_at, UINT64_MAX);
+    pmjit_archive_numbers(archive, chain->position, chain->density->dimension);
+    pmjit_archive_numbers(archive, chain->statistics, chain->sampler->statistics.names.count);
+}
+
+void chain_save(const pmjit_chain *chain, pmjit_archive *archive)
+{
+    archive_last_step(archive, chain, &(uint64_t){random_position(chain->random)});
+    chain->sampler->save(chain->state, archive);
+}
+
+static void *restore_state(pmjit_chain *chain, pmjit_archive *archive, pmjit_error **error)
+{
+    uint64_t random_at = 0;
+    archive_last_step(archive, chain, &random_at);
+    if (!pmjit_archive_require(archive, chain->sampler->restore != NULL))
+        return NULL;
+    void *state = chain->sampler->restore(chain->sampler->settings, chain, chain->position, archive, error);
+    random_seek(chain->random, random_at);
+    return state;
+}
+
+/* From the archive, unless that is NULL. */
+static pmjit_chain *make_chain(const pmjit_sampler *sampler, const pmjit_density *density, uint64_t seed,
+                               size_t number, const double *start, pmjit_archive *archive,
+                               pmjit_error **error)
 {
     if (!density_check(density, sampler, error))
         return NULL;
@@ -137,13 +163,26 @@ pmjit_chain *pmjit_chain_new(const pmjit_sampler *sampler, const pmjit_density *
     }
     *chain = (pmjit_chain){.sampler = sampler, .density = density, .number = number, .seed = seed};
     pmjit_error *cause = NULL;
-    if (equip(chain, &cause) && find_start(chain, start, &cause))
-        chain->state = sampler->start(sampler->settings, chain, chain->position, &cause);
+    if (equip(chain, &cause) && (archive || find_start(chain, start, &cause)))
+        chain->state = archive ? restore_state(chain, archive, &cause)
+                               : sampler->start(sampler->settings, chain, chain->position, &cause);
     if (chain->state)
         return chain;
-    callback_failed(chain, cause, error);
+    chain_callback_failed(chain, cause, error);
     pmjit_chain_free(chain);
     return NULL;
+}
+
+pmjit_chain *pmjit_chain_new(const pmjit_sampler *sampler, const pmjit_density *density, uint64_t seed,
+                             size_t number, const double *start, pmjit_error **error)
+{
+    return make_chain(sampler, density, seed, number, start, NULL, error);
+}
+
+pmjit_chain *chain_restore(const pmjit_sampler *sampler, const pmjit_density *density, uint64_t seed,
+                           size_t number, pmjit_archive *archive, pmjit_error **error)
+{
+    return make_chain(sampler, density, seed, number, NULL, archive, error);
 }
 
 void pmjit_chain_free(pmjit_chain *chain)
@@ -166,7 +205,7 @@ bool pmjit_chain_step(pmjit_chain *chain, pmjit_error **error)
     pmjit_error *cause = NULL;
     chain->steps++;
     return chain->sampler->step(chain->state, chain, chain->position, chain->statistics, &cause) ||
-           callback_failed(chain, cause, error);
+           chain_callback_failed(chain, cause, error);
 }
 
 const double *pmjit_chain_position(const pmjit_chain *chain)
@@ -198,7 +237,7 @@ bool pmjit_chain_values(pmjit_chain *chain, double *values, pmjit_error **error)
                              scramble(scramble(scramble(chain->seed) + chain->number) + chain->steps));
     pmjit_error *cause = NULL;
     return chain->density->constrain(chain->local, chain->position, values, &cause) ||
-           callback_failed(chain, cause, error);
+           chain_callback_failed(chain, cause, error);
 }
 
 /* ---- What a sampler works with ---- */

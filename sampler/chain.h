@@ -25,6 +25,14 @@ struct pmjit_chain {
     bool is_abandoned; /* every evaluation then gives NaN */
 };
 
+/* A host's callback may fail without saying why, yet our callers are promised an error. Returns false. */
+bool chain_callback_failed(const pmjit_chain *chain, pmjit_error *cause, pmjit_error **error);
+
+/* Between two steps, for a sampler with checkpoints. The caller keeps the counts of steps and gradients. */
+void chain_save(const pmjit_chain *chain, pmjit_archive *archive);
+pmjit_chain *chain_restore(const pmjit_sampler *sampler, const pmjit_density *density, uint64_t seed,
+                           size_t number, pmjit_archive *archive, pmjit_error **error);
+
 static inline void chain_tick(pmjit_chain *chain)
 {
     if (--chain->countdown == 0)

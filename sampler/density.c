@@ -39,6 +39,16 @@ void pmjit_density_set_locals(pmjit_density *density, pmjit_density_local_fn mak
     density->release_local = release;
 }
 
+void pmjit_density_set_threads(pmjit_density *density, pmjit_density_threads_fn use)
+{
+    density->use_threads = use;
+}
+
+void pmjit_density_set_identity(pmjit_density *density, pmjit_density_identity_fn identify)
+{
+    density->identify = identify;
+}
+
 void pmjit_density_set_value(pmjit_density *density, pmjit_density_value_fn value)
 {
     density->value = value;

@@ -22,6 +22,8 @@ struct pmjit_density {
     pmjit_density_diagnose_fn diagnose;
     pmjit_density_constrain_fn constrain;
     pmjit_density_seed_fn seed;
+    pmjit_density_threads_fn use_threads;
+    pmjit_density_identity_fn identify;
 };
 
 /* Checks that the density is whole, and has the order that `sampler` needs. */

@@ -83,3 +83,11 @@ void pmjit_sampler_set_interruptible(pmjit_sampler *sampler, bool is_interruptib
 {
     sampler->is_interruptible = is_interruptible;
 }
+
+void pmjit_sampler_set_checkpoints(pmjit_sampler *sampler, pmjit_sampler_save_fn save_settings,
+                                   pmjit_sampler_save_fn save_state, pmjit_sampler_restore_fn restore)
+{
+    sampler->save_settings = save_settings;
+    sampler->save = restore ? save_state : NULL;
+    sampler->restore = restore;
+}

@@ -21,6 +21,8 @@ struct pmjit_sampler {
     /* Any of these may be NULL. */
     pmjit_release_fn release_settings, release_state;
     pmjit_sampler_tuning_fn tuning;
+    pmjit_sampler_save_fn save_settings, save;
+    pmjit_sampler_restore_fn restore; /* if `save` is not */
 };
 
 #endif

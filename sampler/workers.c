@@ -9,7 +9,7 @@
 
 enum { WAIT_NANOSECONDS = 20000000, NANOSECONDS = 1000000000 };
 
-static size_t processor_count(void)
+size_t processor_count(void)
 {
     cpu_set_t allowed;
     return sched_getaffinity(0, sizeof allowed, &allowed) == 0 ? (size_t)CPU_COUNT(&allowed) : 1;

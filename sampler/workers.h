@@ -14,6 +14,9 @@ typedef struct {
     void *context;
 } Workers;
 
+/* The processors that we may run on. */
+size_t processor_count(void);
+
 /* Uses at most `threads` (0: one for each processor that we may run on) and `job_count` threads, and fewer
  * if the system refuses them. Returns when all have ended. */
 void workers_run(const Workers *workers, size_t threads, size_t job_count);

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "dsl/ir/triangles.h"
+#include "dsl/plan/parts.h"
 
 enum { MOST_REGISTER_CELLS = 16, MOST_CLEARED_RANGES = 8 };
 
@@ -15,7 +16,9 @@ static void note_access(Home *homes, Access access, bool is_block, int first, in
     home->in_registers &= !is_block && access.index.pattern == PATTERN_UNIFORM;
 }
 
-static void note_operation(Program *program, Home *homes, const Operation *operation, int first, int last)
+/* A part is another function, and cannot read the registers of the main one. */
+static void note_operation(Program *program, Home *homes, const Operation *operation, int32_t part_rows,
+                           int first, int last)
 {
     const MatrixCall *call = &operation->call;
     for (int i = 0; operation->is_matrix && i < 3; i++)
@@ -26,7 +29,9 @@ static void note_operation(Program *program, Home *homes, const Operation *opera
     for (int i = 0; i < walk.count; i++) {
         Node node = ir_node(&program->graph, walk.nodes[i].ref);
         if (node.op == IR_LOAD)
-            note_access(homes, load_access(&node), false, first, last);
+            note_access(homes, load_access(&node),
+                        may_have_parts(operation, part_rows) && load_access(&node).buffer != BUFFER_TARGET,
+                        first, last);
     }
     arena_release(&program->scratch, mark);
     FOR_EACH (write, operation->writes)
@@ -120,7 +125,7 @@ static int64_t kernel_scratch_needed(const Program *program)
     return most;
 }
 
-WorkspacePlan plan_workspace(Program *program, int64_t reserved)
+WorkspacePlan plan_workspace(Program *program, int64_t reserved, int32_t part_rows)
 {
     Home *homes = ARENA_NEW(&program->arena, Home, program->buffers.count);
     homes[BUFFER_OUTPUT] = (Home){.is_used = true};
@@ -128,7 +133,7 @@ WorkspacePlan plan_workspace(Program *program, int64_t reserved)
     for (int first = 0, end; first < program->operations.count; first = end) {
         end = operations_group_end(&program->operations, first);
         for (int i = first; i < end; i++)
-            note_operation(program, homes, &program->operations.items[i], first, end - 1);
+            note_operation(program, homes, &program->operations.items[i], part_rows, first, end - 1);
     }
     for (int buffer = 0; buffer < program->buffers.count; buffer++)
         homes[buffer].in_registers &= (buffer >= BUFFER_FIRST_TEMPORARY || buffer == BUFFER_TARGET) &&

@@ -26,7 +26,8 @@ typedef struct {
     int64_t cells;
 } WorkspacePlan;
 
-/* The plan lives in the program's arena. It leaves the first `reserved` cells alone. */
-WorkspacePlan plan_workspace(Program *program, int64_t reserved);
+/* The plan lives in the program's arena. It leaves the first `reserved` cells alone. `part_rows` is
+ * as in parts.h. */
+WorkspacePlan plan_workspace(Program *program, int64_t reserved, int32_t part_rows);
 
 #endif

@@ -49,13 +49,18 @@ static int add_notes(struct dl_phdr_info *binary, size_t size, void *context)
     return 1;
 }
 
-Digest key_of_code(LLVMModuleRef module, const Target *target)
+Digest key_of_build(const Target *target)
 {
     Digest key = add_text(add_text(key_of_processor(target), choices_text(target).text), PMJIT_VERSION);
     dl_iterate_phdr(add_notes, &key);
     unsigned numbers[4] = {target->is_hasty};
     LLVMGetVersion(&numbers[1], &numbers[2], &numbers[3]);
-    key = digest_add(key, numbers, sizeof numbers);
+    return digest_add(key, numbers, sizeof numbers);
+}
+
+Digest key_of_code(LLVMModuleRef module, const Target *target)
+{
+    Digest key = key_of_build(target);
     LLVMMemoryBufferRef bitcode = LLVMWriteBitcodeToMemoryBuffer(module);
     key = digest_add(key, LLVMGetBufferStart(bitcode), LLVMGetBufferSize(bitcode));
     LLVMDisposeMemoryBuffer(bitcode);

@@ -10,8 +10,11 @@
 /* This machine's processor with its features, and the one that the code is for. */
 Digest key_of_processor(const Target *target);
 
-/* All that an object file depends on: the module, the processor, the tuning, and the builds of pmjit and
- * LLVM. The data lies outside the code, so data of the same structure shares a key. */
+/* The same with the tuning, and the builds of pmjit and LLVM. */
+Digest key_of_build(const Target *target);
+
+/* All that an object file depends on: that and the module. The data lies outside the code, so data of the
+ * same structure shares a key. */
 Digest key_of_code(LLVMModuleRef module, const Target *target);
 
 #endif

@@ -6,6 +6,9 @@
 #include "jit/emit/emitter.h"
 #include "jit/externals.h"
 
+/* Some microseconds of the cheapest work, beside which starting a part and adding its sums cost little. */
+enum { USUAL_PART_ROWS = 1 << 14 };
+
 typedef struct {
     const Operation *operation;
     Loops loops;
@@ -39,9 +42,11 @@ static void emit_segments(Emitter *e, const Running *running)
         emit_segment(e, running, zero);
         return;
     }
-    CountedLoop loop = loop_begin(e, zero, "segments");
+    Slice all = {zero, int_constant(e, running->loops.segments, 1)};
+    Slice ours = e->parts && e->parts->takes_segments ? part_slice(e, all.end, 1) : all;
+    CountedLoop loop = loop_begin(e, ours.begin, "segments");
     emit_segment(e, running, loop.counter);
-    loop_end(e, loop, 1, int_constant(e, running->loops.segments, 1));
+    loop_end(e, loop, 1, ours.end);
 }
 
 static void emit_scan(Emitter *e, Scan scan, const Running *members, int count)
@@ -98,6 +103,8 @@ static void emit_group(Emitter *e, const Operation *operations, int count)
         prepare_buffers(e, members[i].writes);
         count_uses(e, &members[i], 1);
     }
+    Parts parts = plan_parts(program, operations, &members->loops, e->part_rows);
+    Emitter outer = parts.count > 1 ? part_begin(e, &parts) : *e;
     for (Running *member = members; member < end; member++)
         member->map = member->operation->is_matrix ? NULL : map_begin(e, member->operation, &member->loops);
     if (operations->scan)
@@ -109,6 +116,8 @@ static void emit_group(Emitter *e, const Operation *operations, int count)
             map_end(e, member->map);
         count_uses(e, member, -1);
     }
+    if (parts.count > 1)
+        part_end(e, &outer, operations);
 }
 
 static Llvm read_clock(Emitter *e)
@@ -130,15 +139,14 @@ static void add_text_attribute(Emitter *e, const char *name, const char *value)
         LLVMCreateStringAttribute(e->context, name, (unsigned)strlen(name), value, (unsigned)strlen(value)));
 }
 
-static void begin_function(Emitter *e)
+void begin_function(Emitter *e, const char *name, LLVMTypeRef result, LLVMTypeRef *arguments, int count)
 {
-    enum { ARGUMENTS = 4 };
-    LLVMTypeRef arguments[ARGUMENTS] = {e->pointer, e->pointer, e->pointer, e->pointer};
     e->function =
-        LLVMAddFunction(e->module, ENTRY_SYMBOL, LLVMFunctionType(e->real, arguments, ARGUMENTS, false));
+        LLVMAddFunction(e->module, name, LLVMFunctionType(result, arguments, (unsigned)count, false));
     add_attribute(e, e->function, LLVMAttributeFunctionIndex, "nounwind", 0);
-    for (int i = 1; i <= ARGUMENTS; i++)
-        add_attribute(e, e->function, i, "noalias", 0);
+    for (int i = 0; i < count; i++)
+        if (arguments[i] == e->pointer)
+            add_attribute(e, e->function, i + 1, "noalias", 0);
     /* Or spilled vectors would straddle cache lines. */
     add_attribute(e, e->function, LLVMAttributeFunctionIndex, "alignstack", e->target->width == 8 ? 64 : 32);
     /* LLVM only uses the gather instruction when it tunes for a processor where it thinks that fast. */
@@ -150,7 +158,6 @@ static void begin_function(Emitter *e)
     add_text_attribute(e, "min-legal-vector-width", bits);
     add_text_attribute(e, "prefer-vector-width", bits);
 
-    e->constants = LLVMAddGlobal(e->module, LLVMInt8TypeInContext(e->context), CONSTANTS_SYMBOL);
     e->slots_block = LLVMAppendBasicBlockInContext(e->context, e->function, "slots");
     LLVMBasicBlockRef start = LLVMAppendBasicBlockInContext(e->context, e->function, "start");
     LLVMPositionBuilderAtEnd(e->builder, e->slots_block);
@@ -170,6 +177,7 @@ void emit_program(Emission *emission)
     Program *program = emission->program;
     Arena *arena = &program->arena;
     LLVMContextRef context = LLVMGetModuleContext(emission->module);
+    int32_t part_rows = emission->target->part_rows ? emission->target->part_rows : USUAL_PART_ROWS;
     Emitter e = {.program = program,
                  .target = emission->target,
                  .module = emission->module,
@@ -179,13 +187,15 @@ void emit_program(Emission *emission)
                  .int32 = LLVMInt32TypeInContext(context),
                  .int64 = LLVMInt64TypeInContext(context),
                  .pointer = LLVMPointerTypeInContext(context, 0),
-                 .plan = plan_workspace(program, WORKSPACE_HEADER_CELLS),
+                 .plan = plan_workspace(program, WORKSPACE_HEADER_CELLS, part_rows),
+                 .part_rows = part_rows,
                  .registers = ARENA_NEW(arena, Llvm *, program->buffers.count),
                  .invariants = ARENA_NEW(arena, Llvm, program->graph.nodes.count),
                  .scan_writers = ARENA_NEW(arena, int, program->buffers.count),
                  .scan_readers = ARENA_NEW(arena, int, program->buffers.count),
                  .datum_ids = {.pool = &program->pool}};
-    begin_function(&e);
+    e.constants = LLVMAddGlobal(e.module, LLVMInt8TypeInContext(context), CONSTANTS_SYMBOL);
+    begin_function(&e, ENTRY_SYMBOL, e.real, (LLVMTypeRef[]){e.pointer, e.pointer, e.pointer, e.pointer}, 4);
     prepare_buffers(&e, (BufferList){(int32_t[]){BUFFER_TARGET, BUFFER_OUTPUT}, 2, 2});
     for (int first = 0, end; first < program->operations.count; first = end) {
         end = operations_group_end(&program->operations, first);
@@ -199,5 +209,6 @@ void emit_program(Emission *emission)
     end_function(&e);
     emission->constants = gather_constants(&e);
     emission->constant_bytes = e.constant_bytes;
-    emission->workspace_cells = (size_t)e.plan.cells;
+    emission->workspace_cells = (size_t)(e.plan.cells + e.sum_cells);
+    emission->has_parts = e.has_parts;
 }

@@ -1,4 +1,5 @@
-/* Writes a program as one LLVM function, with explicit vectors. */
+/* Writes a program as one LLVM function, and one for each map that is cut into parts, with explicit vectors.
+ */
 #ifndef JIT_EMIT_EMIT_H
 #define JIT_EMIT_EMIT_H
 
@@ -19,6 +20,7 @@ typedef struct {
     void *constants;
     size_t constant_bytes;
     size_t workspace_cells;
+    bool has_parts;
 } Emission;
 
 /* Raises faults on the program's trap. */

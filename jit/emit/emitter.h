@@ -3,7 +3,7 @@
 #ifndef JIT_EMIT_EMITTER_H
 #define JIT_EMIT_EMITTER_H
 
-#include "dsl/plan/loops.h"
+#include "dsl/plan/parts.h"
 #include "dsl/plan/workspace.h"
 #include "jit/emit/emit.h"
 
@@ -37,7 +37,18 @@ typedef struct {
     LIST(Datum) data;
     DigestMap datum_ids;
     size_t constant_bytes;
+
+    int32_t part_rows;
+    const Parts *parts; /* while the function in hand is a part of a map */
+    LLVMBasicBlockRef resumed_block;
+    int64_t sum_cells; /* that parts need, after the plan's */
+    bool has_parts;
 } Emitter;
+
+/* ---- emit.c ---- */
+
+/* Makes it the function in hand. Its first arguments are those of a CodeFunction. */
+void begin_function(Emitter *e, const char *name, LLVMTypeRef result, LLVMTypeRef *arguments, int count);
 
 /* ---- build.c: small conveniences over LLVM's builder ---- */
 
@@ -155,6 +166,20 @@ typedef struct {
 LogSum log_sum_begin(Emitter *e, int width, int64_t most_factors);
 void log_sum_add(Emitter *e, LogSum logs, Ref node, Llvm factor);
 Llvm log_sum_total(Emitter *e, LogSum logs); /* for each lane */
+
+/* ---- parts.c: a map that threads can share ---- */
+
+/* What is emitted between these is one part. The first returns the emitter as it was. */
+Emitter part_begin(Emitter *e, const Parts *parts);
+void part_end(Emitter *e, const Emitter *outer, const Operation *map);
+
+/* This part's share of `count` things, each `step` long. It may be empty. */
+typedef struct {
+    Llvm begin, end;
+} Slice;
+
+Slice part_slice(Emitter *e, Llvm count, int step);
+Llvm part_sums(Emitter *e);
 
 /* ---- map.c and matrix.c: operations ---- */
 

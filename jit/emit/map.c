@@ -188,6 +188,19 @@ static Llvm segment_address(Emitter *e, const MapCode *code, Access access, int 
     return start ? cell_address(e, first, start) : first;
 }
 
+/* In a part, that may be in its own copy of the cells. */
+static Llvm write_address(Emitter *e, const MapCode *code, int index)
+{
+    Access to = code->map->writes.items[index].to;
+    int track = code->writes[index].track;
+    if (!e->parts || !e->parts->copies[index].is_copied)
+        return segment_address(e, code, to, track);
+    WriteCopy copy = e->parts->copies[index];
+    Llvm offset = int_constant(e, copy.offset + to.index.base - copy.first, 1),
+         start = code->tracks.items[track].start;
+    return cell_address(e, part_sums(e), start ? index_sum(e, offset, start) : offset);
+}
+
 static void compute_scalars(Emitter *e, MapCode *code, Frequency frequency)
 {
     for (int position = 0; position < code->walk.count; position++) {
@@ -303,12 +316,13 @@ static void write_rows(Emitter *e, const MapCode *code, int index, Batch batch)
                        own->sum);
         return;
     }
-    Llvm first = segment_address(e, code, write->to, own->track);
+    Llvm first = write_address(e, code, index);
+    /* The cells after a part's own may be another thread's. */
+    bool may_touch_more = e->parts ? e->parts->copies[index].is_copied : is_padded(write->to);
     if (track->course.motion == MOTION_SCATTERED)
         write_scattered(e, batch.lanes, write->kind, first, track->offsets, value);
     else if (track->course.motion == MOTION_RUNNING)
-        write_run(e, batch.lanes, write->kind, cell_address(e, first, batch.done), is_padded(write->to),
-                  value);
+        write_run(e, batch.lanes, write->kind, cell_address(e, first, batch.done), may_touch_more, value);
     else
         value = write_cell(e, write->kind, first, value);
     if (own->carried)
@@ -386,21 +400,63 @@ static void emit_batch(Emitter *e, MapCode *code, Lanes lanes, Llvm first_row, L
                         only_rows(e, lanes, as_real(e, code->nodes[code->walk.roots[i]].vector), 1));
 }
 
+static bool takes_slices(const Emitter *e)
+{
+    return e->parts && !e->parts->takes_segments;
+}
+
+/* The loop over a segment's first `end` rows, or over this part's slice of them. */
+typedef struct {
+    CountedLoop counted;
+    Llvm end;
+    LLVMBasicBlockRef after;
+} RowLoop;
+
+static RowLoop rows_begin(Emitter *e, Llvm end, int width, bool repeats)
+{
+    Llvm zero = int_constant(e, 0, 1);
+    if (!takes_slices(e))
+        return (RowLoop){repeats ? loop_begin(e, zero, "rows") : (CountedLoop){zero, NULL}, end, NULL};
+    Llvm padded = index_sum(e, end, int_constant(e, width - 1, 1));
+    Slice slice = part_slice(e, LLVMBuildUDiv(e->builder, padded, int_constant(e, width, 1), ""), width);
+    LLVMBasicBlockRef after =
+        guard_begin(e, LLVMBuildICmp(e->builder, LLVMIntSLT, slice.begin, slice.end, ""));
+    return (RowLoop){loop_begin(e, slice.begin, "rows"), slice.end, after};
+}
+
+static void rows_end(Emitter *e, RowLoop loop, int width)
+{
+    if (loop.counted.head)
+        loop_end(e, loop.counted, width, loop.end);
+    if (loop.after)
+        guard_end(e, loop.after);
+}
+
 static void emit_masked_loop(Emitter *e, MapCode *code, Llvm first_row, Llvm length)
 {
     int width = code->width;
-    Llvm numbers[MAX_LANES], zero = int_constant(e, 0, 1);
+    Llvm numbers[MAX_LANES];
     for (int lane = 0; lane < width; lane++)
         numbers[lane] = int_constant(e, lane, 1);
-    bool repeats = code->loops.longest > width;
-    CountedLoop loop = repeats ? loop_begin(e, zero, "rows") : (CountedLoop){zero, NULL};
-    Llvm left = splat(e, LLVMBuildSub(e->builder, length, loop.counter, ""), width);
+    RowLoop loop = rows_begin(e, length, width, code->loops.longest > width);
+    Llvm left = splat(e, LLVMBuildSub(e->builder, length, loop.counted.counter, ""), width);
     Llvm mask =
         width > 1 ? LLVMBuildICmp(e->builder, LLVMIntSGT, left, LLVMConstVector(numbers, (unsigned)width), "")
                   : NULL;
-    emit_batch(e, code, (Lanes){width, width, mask}, first_row, loop.counter);
-    if (repeats)
-        loop_end(e, loop, width, length);
+    emit_batch(e, code, (Lanes){width, width, mask}, first_row, loop.counted.counter);
+    rows_end(e, loop, width);
+}
+
+/* Of several parts, the last takes them: its slice of one thing is the only one that is not empty. */
+static void emit_last_rows(Emitter *e, MapCode *code, int count, Llvm first_row, Llvm done)
+{
+    LLVMBasicBlockRef after =
+        takes_slices(e)
+            ? guard_begin(e, LLVMBuildIsNotNull(e->builder, part_slice(e, int_constant(e, 1, 1), 1).end, ""))
+            : NULL;
+    emit_batch(e, code, (Lanes){code->width, count, NULL}, first_row, done);
+    if (after)
+        guard_end(e, after);
 }
 
 /* A second copy of the body for the last rows costs compile time, and a mask on every vector run time. */
@@ -412,14 +468,14 @@ static void emit_rows(Emitter *e, MapCode *code, Llvm first_row, Llvm length)
         emit_masked_loop(e, code, first_row, length);
         return;
     }
-    Llvm zero = int_constant(e, 0, 1), end = int_constant(e, (int64_t)whole * width, 1);
-    CountedLoop loop = whole > 1 ? loop_begin(e, zero, "rows") : (CountedLoop){zero, NULL};
-    if (whole)
-        emit_batch(e, code, (Lanes){width, width, NULL}, first_row, loop.counter);
-    if (whole > 1)
-        loop_end(e, loop, width, end);
+    Llvm end = int_constant(e, (int64_t)whole * width, 1);
+    if (whole) {
+        RowLoop loop = rows_begin(e, end, width, whole > 1);
+        emit_batch(e, code, (Lanes){width, width, NULL}, first_row, loop.counted.counter);
+        rows_end(e, loop, width);
+    }
     if (rest)
-        emit_batch(e, code, (Lanes){width, rest, NULL}, first_row, end);
+        emit_last_rows(e, code, rest, first_row, end);
 }
 
 static void write_sums(Emitter *e, const MapCode *code, Frequency frequency)
@@ -428,10 +484,10 @@ static void write_sums(Emitter *e, const MapCode *code, Frequency frequency)
         const Write *write = &code->map->writes.items[i];
         const WriteCode *own = &code->writes[i];
         if (own->logs.product && frequency == ONCE)
-            write_cell(e, WRITE_ADD, segment_address(e, code, write->to, own->track),
+            write_cell(e, WRITE_ADD, write_address(e, code, i),
                        combined_lanes(e, WRITE_ADD, log_sum_total(e, own->logs)));
         if (own->sum && own->is_written == frequency)
-            write_cell(e, write->kind, segment_address(e, code, write->to, own->track),
+            write_cell(e, write->kind, write_address(e, code, i),
                        combined_lanes(e, write->kind, read_slot(e, own->sum)));
     }
 }

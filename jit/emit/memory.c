@@ -178,14 +178,16 @@ Llvm load_scattered(Emitter *e, Lanes lanes, Llvm first, const Llvm *offsets)
     return joined_lanes(e, parts, lanes.width);
 }
 
-/* One lane after another, so that those that hit one cell all count. */
+/* One lane after another, so that those that hit one cell all count. In a part, even adding 0 to the cell of
+ * a lane with no row could undo the work of another thread. */
 void write_scattered(Emitter *e, Lanes lanes, WriteKind kind, Llvm first, const Llvm *offsets, Llvm value)
 {
-    if (lanes.mask && kind != WRITE_STORE)
+    bool diverts = lanes.mask && (kind == WRITE_STORE || e->parts);
+    if (lanes.mask && !diverts)
         value = only_rows(e, lanes, value, kind == WRITE_ADD ? 0 : -INFINITY);
     for (int lane = 0; lane < lanes.count; lane++) {
         Llvm address = cell_address(e, first, offsets[lane]);
-        if (lanes.mask && kind == WRITE_STORE)
+        if (diverts)
             address = LLVMBuildSelect(e->builder, lane_of(e, lanes.mask, lane), address,
                                       workspace_address(e, e->plan.kernel_scratch), "");
         write_cell(e, kind, address, lane_of(e, value, lane));

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "lib/base/error.h"
+#include "lib/draws/mapped.h"
 
 /* ---- Making draws ---- */
 
@@ -35,8 +36,7 @@ void pmjit_draws_free(pmjit_draws *draws)
     if (!draws)
         return;
     for (size_t i = 0; i < draws->chain_count; i++) {
-        mem_free(draws->chains[i].rows.cells);
-        mem_free(draws->chains[i].warmup.cells);
+        draws_release_values(&draws->chains[i]);
         mem_free(draws->chains[i].tuning.inverse_metric);
     }
     mem_free(draws->chains);
@@ -75,10 +75,13 @@ bool draws_reserve(const pmjit_draws *draws, DrawRows *rows, size_t length, pmji
     if (rows->cells && length <= rows->capacity)
         return true;
     size_t width = draws->columns.names.count;
-    double *cells = mem_resize(rows->cells, length, width * sizeof *cells);
+    double *cells = mem_resize(rows->is_mapped ? NULL : rows->cells, length, width * sizeof *cells);
     if (!cells)
         return error_set(error, PMJIT_ERROR_MEMORY, "out of memory for a chain of %zu draws with %zu columns",
                          length, width);
+    if (rows->is_mapped)
+        memcpy(cells, rows->cells, rows->length * width * sizeof *cells);
+    rows->is_mapped = false;
     rows->cells = cells;
     rows->capacity = length;
     return true;
@@ -86,7 +89,7 @@ bool draws_reserve(const pmjit_draws *draws, DrawRows *rows, size_t length, pmji
 
 static bool make_room(const pmjit_draws *draws, DrawRows *rows, size_t count, pmjit_error **error)
 {
-    if (rows->cells && count <= rows->capacity - rows->length)
+    if (rows->cells && !rows->is_mapped && count <= rows->capacity - rows->length)
         return true;
     size_t length;
     if (__builtin_add_overflow(rows->length + rows->length / 2, count, &length))

@@ -13,6 +13,7 @@
 typedef struct {
     double *cells;
     size_t length, capacity;
+    bool is_mapped; /* the cells are a file's, and cannot be written */
 } DrawRows;
 
 /* What warm-up arrived at. */
@@ -31,6 +32,8 @@ typedef struct {
     uint64_t thinned_divergences;            /* of the steps that thinning dropped */
     double warmup_seconds, sampling_seconds; /* NaN if they are not known */
     ChainTuning tuning;
+    void *mapping; /* or NULL */
+    size_t mapped_bytes;
 } ChainDraws;
 
 struct pmjit_draws {
@@ -42,9 +45,11 @@ struct pmjit_draws {
     size_t planned_length; /* of every chain, or 0 if there was no plan */
     double target_ess;     /* or 0 */
     pmjit_outcome outcome;
+    uint64_t fingerprint; /* tells the checkpoints of one run from those of another */
 
     size_t chain_count;
     ChainDraws *chains;
+    _Atomic bool has_mapped_rows;
     bool has_rows; /* after which the columns are fixed */
 };
 

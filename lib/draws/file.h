@@ -8,9 +8,17 @@
 
 typedef struct File File;
 
-/* Starts `folder`/chain-`number``suffix` afresh. The caller has claimed that chain with folder_claim. */
+/* Starts `folder`/chain-`number``suffix` afresh. The caller has claimed that folder. */
 File *file_open(const char *folder, size_t number, const char *suffix, pmjit_error **error);
 
+/* Writes to a file from `offset` on, over whatever is there. */
+File *file_open_at(const char *path, size_t offset, pmjit_error **error);
+
+/* Writes beside `path`. Only file_publish puts it in that place, and only if nothing has failed so far. */
+File *file_open_draft(const char *path, pmjit_error **error);
+void file_publish(File *file);
+
+void file_add_bytes(File *file, const void *bytes, size_t size);
 void file_add(File *file, const char *string);
 void file_take_text(File *file, Text *text); /* and empties it */
 void file_format(File *file, const char *format, ...) PRINTF_LIKE(2, 3);
@@ -20,6 +28,9 @@ void file_add_numbers(File *file, const double *values, size_t count, char separ
 
 /* Hands all so far to the system, where readers can see it. */
 void file_flush(File *file);
+
+/* The same, and waits until it is on the disk. */
+void file_sync(File *file);
 
 /* What is added next replaces the file's first bytes. */
 void file_rewind(File *file);

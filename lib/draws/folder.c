@@ -68,6 +68,11 @@ bool is_chain_file_name(const char *name)
 /* Any chain counts, since a reader would mix an earlier chain 7 with this run's four. */
 static bool check_unused(DIR *listing, const char *folder, pmjit_error **error)
 {
+    if (faccessat(dirfd(listing), CHECKPOINT_FOLDER "/" CHECKPOINT_MANIFEST, F_OK, 0) == 0)
+        return error_set(error, PMJIT_ERROR_FILE,
+                         "`%s` already holds the draws of an earlier run; resume that, or choose another "
+                         "folder",
+                         folder);
     for (const struct dirent *entry; (entry = readdir(listing));) {
         if (is_chain_file_name(entry->d_name))
             return error_set(error, PMJIT_ERROR_FILE,
@@ -112,10 +117,8 @@ bool folder_prepare(const char *folder, pmjit_error **error)
     return ok;
 }
 
-bool folder_claim(const char *folder, const pmjit_draws *draws, pmjit_error **error)
+bool folder_add_chains(const char *folder, const pmjit_draws *draws, pmjit_error **error)
 {
-    if (!folder_prepare(folder, error))
-        return false;
     int descriptor = open(folder, O_PATH | O_DIRECTORY | O_CLOEXEC);
     if (descriptor < 0)
         return folder_error(error, "write draws in", folder, errno);

@@ -4,14 +4,19 @@
 
 #include "lib/pmjit.h"
 
+/* The folder within it from which a run is resumed, and the file there that says that it can be. */
+#define CHECKPOINT_FOLDER "checkpoint"
+#define CHECKPOINT_MANIFEST "run"
+
 /* Refuses NULL and "". */
 bool folder_check_name(const char *folder, pmjit_error **error);
 
-/* Makes the folder and its parents as needed. It fails if the folder holds a file of any chain. */
+/* Makes the folder and its parents as needed. It fails if the folder holds a file of any chain, or a
+ * checkpoint. */
 bool folder_prepare(const char *folder, pmjit_error **error);
 
-/* The same, and makes an empty chain-N.csv for each chain of the draws. */
-bool folder_claim(const char *folder, const pmjit_draws *draws, pmjit_error **error);
+/* Makes an empty chain-N.csv for each chain of the draws, and fails if one is there. */
+bool folder_add_chains(const char *folder, const pmjit_draws *draws, pmjit_error **error);
 
 /* Removes the files of the first `count` chains that are still empty, so a run that made no draws blocks
  * no other. */

@@ -6,7 +6,7 @@
 
 #include "lib/base/error.h"
 #include "lib/base/memory.h"
-#include "lib/pmjit.h"
+#include "lib/random/stream.h"
 
 enum { BLOCK_WORDS = 4, BUFFER_WORDS = 64, LAYERS = 256 };
 
@@ -66,6 +66,18 @@ __attribute__((noinline)) static void refill(pmjit_random *random)
         for (size_t j = 0; j < BLOCK_WORDS; j++)
             random->buffer[i + j] = block.v[j];
     }
+}
+
+uint64_t random_position(const pmjit_random *random)
+{
+    return random->used;
+}
+
+void random_seek(pmjit_random *random, uint64_t position)
+{
+    random->used = position - position % BUFFER_WORDS;
+    refill(random);
+    random->used = position;
 }
 
 static inline uint64_t next_word(pmjit_random *random)

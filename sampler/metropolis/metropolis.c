@@ -6,6 +6,7 @@
 
 #include "lib/base/error.h"
 #include "lib/base/memory.h"
+#include "sampler/checkpoint/samplers.h"
 #include "sampler/metropolis/tuner.h"
 
 enum { USUAL_WARMUP = 5000, MAX_WARMUP = 1000000000 };
@@ -200,6 +201,35 @@ static size_t tuning(const void *object, double *step_size, const double **inver
     return state->shape.size;
 }
 
+/* ---- Checkpoints ---- */
+
+static void archive_settings(pmjit_archive *archive, pmjit_metropolis *settings)
+{
+    ARCHIVE_FLAG(archive, settings->has_drift);
+    ARCHIVE_COUNT(archive, settings->warmup, MAX_WARMUP);
+    ARCHIVE_NUMBER(archive, settings->target_acceptance);
+    ARCHIVE_NUMBER(archive, settings->step_size);
+}
+
+static void save_settings(const void *settings, pmjit_archive *archive)
+{
+    archive_settings(archive, (pmjit_metropolis *)settings);
+}
+
+static void save(const void *state, pmjit_archive *archive)
+{
+    tuner_archive(archive, &((State *)state)->tuner, &((State *)state)->shape);
+}
+
+static void *restore(const void *settings, pmjit_chain *chain, const double *position, pmjit_archive *archive,
+                     pmjit_error **error)
+{
+    State *state = start(settings, chain, position, error);
+    if (state)
+        tuner_archive(archive, &state->tuner, &state->shape);
+    return state;
+}
+
 /* ---- The sampler ---- */
 
 static bool describe(pmjit_sampler *sampler, const pmjit_metropolis *metropolis, pmjit_error **error)
@@ -211,6 +241,7 @@ static bool describe(pmjit_sampler *sampler, const pmjit_metropolis *metropolis,
     pmjit_sampler_set_settings(sampler, copy, mem_free);
     pmjit_sampler_set_warmup(sampler, copy->warmup);
     pmjit_sampler_set_tuning(sampler, tuning);
+    pmjit_sampler_set_checkpoints(sampler, save_settings, save, restore);
     return pmjit_sampler_add_statistic(sampler, "accept_stat__", error) &&
            pmjit_sampler_add_statistic(sampler, "stepsize__", error) &&
            pmjit_sampler_add_comment(sampler, "delta", copy->target_acceptance, error);
@@ -224,4 +255,12 @@ pmjit_sampler *pmjit_metropolis_sampler(const pmjit_metropolis *metropolis, pmji
         return sampler;
     pmjit_sampler_free(sampler);
     return NULL;
+}
+
+pmjit_sampler *metropolis_sampler_from(pmjit_archive *archive, const char *folder, pmjit_error **error)
+{
+    (void)folder;
+    pmjit_metropolis settings = {0};
+    archive_settings(archive, &settings);
+    return archive_is_sound(archive) ? pmjit_metropolis_sampler(&settings, error) : NULL;
 }

@@ -71,3 +71,19 @@ void tuner_learn(Tuner *tuner, Shape *shape, const double *position, double acce
     if (tuner->taken == tuner->plan.steps)
         tuner->step_size = exp(tuner->log_sum / (double)tuner->log_count);
 }
+
+void tuner_archive(pmjit_archive *archive, Tuner *tuner, Shape *shape)
+{
+    size_t *counts[] = {&tuner->taken, &tuner->window_end, &tuner->crossings, &tuner->log_count,
+                        &shape->count};
+    for (size_t i = 0; i < sizeof counts / sizeof *counts; i++)
+        ARCHIVE_COUNT(archive, *counts[i], tuner->plan.steps);
+    ARCHIVE_COUNT(archive, tuner->window_length, UINT32_MAX);
+    double *numbers[] = {&tuner->step_size, &tuner->moves, &tuner->last_surplus, &tuner->log_sum};
+    for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++)
+        ARCHIVE_NUMBER(archive, *numbers[i]);
+    pmjit_archive_numbers(archive, shape->covariance, shape->size);
+    pmjit_archive_numbers(archive, shape->factor, shape->size);
+    pmjit_archive_numbers(archive, shape->scatter, shape->size);
+    pmjit_archive_numbers(archive, shape->mean, shape->dimension);
+}

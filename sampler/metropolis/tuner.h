@@ -3,6 +3,7 @@
 #ifndef SAMPLER_METROPOLIS_TUNER_H
 #define SAMPLER_METROPOLIS_TUNER_H
 
+#include "lib/base/archive.h"
 #include "sampler/metropolis/shape.h"
 
 typedef struct {
@@ -27,5 +28,8 @@ Tuner tuner_start(TunerPlan plan, double step_size);
 
 /* Takes in a step, and does nothing once warm-up is over. */
 void tuner_learn(Tuner *tuner, Shape *shape, const double *position, double acceptance);
+
+/* Writes the progress of both, or reads it into two that have just been made. */
+void tuner_archive(pmjit_archive *archive, Tuner *tuner, Shape *shape);
 
 #endif

@@ -5,8 +5,8 @@
 
 #include "lib/base/error.h"
 #include "lib/base/memory.h"
-#include "sampler/nuts/settings.h"
-#include "sampler/nuts/warmup/warmup.h"
+#include "sampler/checkpoint/samplers.h"
+#include "sampler/nuts/checkpoint.h"
 
 static const double FISHER_JITTER = 0.1;
 
@@ -33,6 +33,7 @@ typedef struct {
 
 typedef struct {
     const Plan *plan;
+    double gradient_cost; /* as it was when the chain began */
     Warmup warmup;
     Integrator integrator;
 } Chain;
@@ -88,7 +89,9 @@ static void release_chain(void *object)
     mem_free(self);
 }
 
-static bool equip(Chain *self, pmjit_chain *chain, const double *position, pmjit_error **error)
+/* A chain that `has_begun` keeps the position that it is given. */
+static bool equip(Chain *self, pmjit_chain *chain, const double *position, bool has_begun,
+                  pmjit_error **error)
 {
     const pmjit_nuts *nuts = self->plan->nuts;
     size_t n = pmjit_chain_dimension(chain), number = pmjit_chain_number(chain), count = nuts->start_count;
@@ -99,12 +102,11 @@ static bool equip(Chain *self, pmjit_chain *chain, const double *position, pmjit
                          "the state that chain %zu starts from has dimension %zu, but the density has %zu",
                          number, start->dimension, n);
     double step_size = nuts->step_size > 0 ? nuts->step_size : start->step_size > 0 ? start->step_size : 1;
-    if (!warmup_init(&self->warmup, &self->plan->stages, n, pmjit_chain_cost(chain), step_size,
-                     start->metric) ||
+    if (!warmup_init(&self->warmup, &self->plan->stages, n, self->gradient_cost, step_size, start->metric) ||
         !integrator_init(&self->integrator, chain, &self->warmup.metric, nuts->max_depth,
-                         start->position ? start->position : position))
+                         start->position && !has_begun ? start->position : position))
         return error_out_of_memory(error);
-    if (start->position && !point_is_finite(integrator_point(&self->integrator), n))
+    if (start->position && !has_begun && !point_is_finite(integrator_point(&self->integrator), n))
         return error_set(error, PMJIT_ERROR_RUN,
                          "chain %zu cannot start at the position of its state, where the log density or its "
                          "gradient is not finite; give initial values in its place",
@@ -120,10 +122,54 @@ static void *start(const void *plan, pmjit_chain *chain, const double *position,
         return NULL;
     }
     self->plan = plan;
-    if (equip(self, chain, position, error) && report_state(self, error) && end_due_stages(self, error))
+    self->gradient_cost = pmjit_chain_cost(chain);
+    if (equip(self, chain, position, false, error) && report_state(self, error) &&
+        end_due_stages(self, error))
         return self;
     release_chain(self);
     return NULL;
+}
+
+/* ---- Checkpoints ---- */
+
+static void save_settings(const void *plan, pmjit_archive *archive)
+{
+    archive_nuts(archive, ((const Plan *)plan)->nuts, NULL);
+}
+
+/* The end of a stage may have moved the point on from the last draw. */
+static void save(const void *object, pmjit_archive *archive)
+{
+    Chain *self = (Chain *)object;
+    ARCHIVE_NUMBER(archive, self->gradient_cost);
+    pmjit_archive_numbers(archive, integrator_point(&self->integrator)->position, self->integrator.dimension);
+    archive_warmup(archive, &self->warmup);
+}
+
+static void *restore(const void *plan, pmjit_chain *chain, const double *last_draw, pmjit_archive *archive,
+                     pmjit_error **error)
+{
+    (void)last_draw;
+    Chain *self = mem_aligned(1, sizeof *self);
+    if (!self) {
+        error_out_of_memory(error);
+        return NULL;
+    }
+    self->plan = plan;
+    double *position = NULL;
+    ARCHIVE_NUMBER(archive, self->gradient_cost);
+    archive_new_numbers(archive, &position, pmjit_chain_dimension(chain));
+    bool ok = pmjit_archive_require(archive, self->gradient_cost >= 0 && isfinite(self->gradient_cost)) &&
+              equip(self, chain, position, true, error);
+    if (archive->written.failed)
+        error_out_of_memory(error);
+    mem_free(position);
+    if (!ok) {
+        release_chain(self);
+        return NULL;
+    }
+    archive_warmup(archive, &self->warmup);
+    return self;
 }
 
 /* ---- Its draws ---- */
@@ -210,6 +256,7 @@ static bool describe(pmjit_sampler *sampler, const Plan *plan, pmjit_error **err
     }
     pmjit_sampler_set_warmup(sampler, plan->stages.draws);
     pmjit_sampler_set_tuning(sampler, tuning);
+    pmjit_sampler_set_checkpoints(sampler, save_settings, save, restore);
     pmjit_sampler_set_interruptible(sampler, true);
     return pmjit_sampler_add_comment(sampler, "stepsize_jitter", plan->jitter, error) &&
            pmjit_sampler_add_comment(sampler, "delta", plan->nuts->target_acceptance, error) &&
@@ -238,4 +285,14 @@ pmjit_sampler *pmjit_nuts_sampler(const pmjit_nuts *nuts, pmjit_error **error)
         return sampler;
     pmjit_sampler_free(sampler);
     return NULL;
+}
+
+pmjit_sampler *nuts_sampler_from(pmjit_archive *archive, const char *folder, pmjit_error **error)
+{
+    pmjit_nuts *nuts = pmjit_nuts_new(error);
+    if (nuts)
+        archive_nuts(archive, nuts, folder);
+    pmjit_sampler *sampler = nuts && archive_is_sound(archive) ? pmjit_nuts_sampler(nuts, error) : NULL;
+    pmjit_nuts_free(nuts);
+    return sampler;
 }

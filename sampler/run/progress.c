@@ -5,7 +5,7 @@
 #include "sampler/run/job.h"
 
 struct pmjit_progress {
-    uint64_t done, total;
+    uint64_t done, total, resumed;
     double seconds, time_limit, ess;
     bool is_warming_up;
 };
@@ -30,11 +30,12 @@ void job_report(Job *job)
     if (!run->report)
         return;
     double now = job_clock();
-    pmjit_progress progress = {.total = run->chains * job_steps(job, job->aim),
-                               .seconds = now - job->began,
+    pmjit_progress progress = {.seconds = now - job->began,
                                .time_limit = run->time_limit,
+                               .resumed = job->resumed_steps,
                                .ess = job->least_ess};
-    for (size_t i = 0; i < run->chains; i++) {
+    for (size_t i = run->rank; i < run->chains; i += run->ranks) {
+        progress.total += job_steps(job, job->aim);
         uint64_t steps = atomic_load_explicit(&job->tasks[i].steps, memory_order_relaxed);
         progress.done += steps;
         progress.is_warming_up |= steps < job->draws->warmup_steps;
@@ -69,10 +70,10 @@ double pmjit_progress_seconds(const pmjit_progress *progress)
 
 double pmjit_progress_seconds_left(const pmjit_progress *progress)
 {
-    if (progress->done == 0)
+    if (progress->done == progress->resumed)
         return NAN;
-    double at_this_pace =
-        progress->seconds * (double)(progress->total - progress->done) / (double)progress->done;
+    double at_this_pace = progress->seconds * (double)(progress->total - progress->done) /
+                          (double)(progress->done - progress->resumed);
     return fmin(at_this_pace, fmax(progress->time_limit - progress->seconds, 0));
 }
 

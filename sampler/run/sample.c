@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "lib/base/error.h"
-#include "lib/draws/folder.h"
+#include "sampler/checkpoint/manifest.h"
 #include "sampler/run/job.h"
 #include "sampler/summary/summary.h"
 
@@ -39,12 +39,20 @@ static size_t next_aim(const Job *job)
 
 static bool judge(Job *job, bool *is_reached, pmjit_error **error)
 {
-    pmjit_summary *summary = pmjit_summarise(job->draws, job->run->threads, error);
-    if (!summary)
+    double figures[2] = {0}; /* the least ESS and the highest R-hat */
+    if (job->run->rank == 0) {
+        pmjit_summary *summary =
+            output_read_back(job, error) ? pmjit_summarise(job->draws, job->run->threads, error) : NULL;
+        if (!summary)
+            return false;
+        figures[0] = pmjit_summary_least_ess(summary);
+        figures[1] = pmjit_summary_highest_rhat(summary);
+        pmjit_summary_free(summary);
+    }
+    if (!team_follow(job, figures, sizeof figures, error))
         return false;
-    job->least_ess = pmjit_summary_least_ess(summary);
-    *is_reached = job->least_ess >= job->run->target_ess && !(pmjit_summary_highest_rhat(summary) > MAX_RHAT);
-    pmjit_summary_free(summary);
+    job->least_ess = figures[0];
+    *is_reached = figures[0] >= job->run->target_ess && !(figures[1] > MAX_RHAT);
     return true;
 }
 
@@ -55,11 +63,14 @@ static bool all_have_arrived(const Job *job)
     return draws_total_length(job->draws) == job->run->chains * job->aim;
 }
 
-/* Sets the outcome, unless it fails. */
+/* Sets the outcome, unless it fails. A resumed run goes on with the aim that it had come to, so that it is
+ * judged at the same lengths as one that never stopped. */
 static bool make_draws(Job *job, pmjit_error **error)
 {
     pmjit_draws *draws = job->draws;
-    for (job->aim = first_aim(job->run);; job->aim = next_aim(job)) {
+    job->aim = job->aim > first_aim(job->run) ? job->aim : first_aim(job->run);
+    job->aim = job->aim < draws->planned_length ? job->aim : draws->planned_length;
+    for (;; job->aim = next_aim(job)) {
         if (!job_reach_aim(job, error))
             return false;
         if (job->stop == PMJIT_OUTCOME_UNFINISHED || !all_have_arrived(job)) {
@@ -84,7 +95,8 @@ static void close_tasks(Job *job)
     bool has_rows = false;
     for (size_t i = 0; i < draws->chain_count; i++)
         has_rows |= draws->chains[i].rows.length + draws->chains[i].warmup.length > 0;
-    for (Task *task = job->tasks; task < job->tasks + draws->chain_count; task++) {
+    for (size_t i = job->run->rank; i < draws->chain_count; i += job->run->ranks) {
+        Task *task = &job->tasks[i];
         if (!task->is_closed)
             task_close(task, draws->outcome, has_rows && draws->outcome != PMJIT_OUTCOME_UNFINISHED,
                        task->failure ? NULL : &task->failure);
@@ -94,10 +106,6 @@ static void close_tasks(Job *job)
 /* Of several failures, that of the lowest chain is the one reported. */
 static bool run_tasks(Job *job, pmjit_error **error)
 {
-    for (size_t i = 0; i < job->run->chains; i++) {
-        job->tasks[i].job = job;
-        job->tasks[i].index = i;
-    }
     job->began = job_clock();
     job->draws->outcome = PMJIT_OUTCOME_UNFINISHED;
     bool ok = make_draws(job, error);
@@ -107,22 +115,40 @@ static bool run_tasks(Job *job, pmjit_error **error)
         if (job->tasks[i].failure)
             ok = error_forward(ok ? error : NULL, job->tasks[i].failure);
     }
-    return ok;
+    return ok && team_meet(job, error) && output_read_back(job, error);
+}
+
+/* The first process opens the folder before the others do, and changes nothing in it until all are content.
+ */
+static bool set_up(Job *job, pmjit_error **error)
+{
+    const pmjit_run *run = job->run;
+    for (size_t i = 0; i < run->chains; i++) {
+        job->tasks[i].job = job;
+        job->tasks[i].index = i;
+    }
+    job->divergent = columns_find_statistic(&job->draws->columns, "divergent__");
+    if (!run->folder && run->ranks == 1)
+        return true;
+    return subject_describe(&job->subject, job->sampler, job->density, job->draws->columns.names.count,
+                            error) &&
+           (!run->folder || run->rank > 0 || output_open(job, error)) && team_check_same(job, error) &&
+           (!run->folder || run->rank == 0 || output_open(job, error)) &&
+           (!run->resumes || output_load(job, error)) && team_meet(job, error) &&
+           (!run->resumes || run->rank > 0 || manifest_write(run, &job->subject, error));
 }
 
 static bool run_job(Job *job, pmjit_error **error)
 {
-    const pmjit_run *run = job->run;
-    if (run->folder && !folder_claim(run->folder, job->draws, error))
-        return false;
-    job->divergent = columns_find_statistic(&job->draws->columns, "divergent__");
-    job->tasks = mem_aligned(run->chains, sizeof *job->tasks);
-    job->waiting = mem_alloc(run->chains, sizeof(Task *));
-    bool ok = job->tasks && job->waiting ? run_tasks(job, error) : error_out_of_memory(error);
+    job->tasks = mem_aligned(job->run->chains, sizeof *job->tasks);
+    job->waiting = mem_alloc(job->run->chains, sizeof(Task *));
+    bool ok =
+        job->tasks && job->waiting ? set_up(job, error) && run_tasks(job, error) : error_out_of_memory(error);
+    if (job->tasks && job->run->folder)
+        output_close(job, !ok);
+    subject_release(&job->subject);
     mem_free(job->tasks);
     mem_free(job->waiting);
-    if (run->folder)
-        folder_release(run->folder, job->draws, run->chains);
     return ok;
 }
 
@@ -162,6 +188,7 @@ pmjit_draws *pmjit_sample(const pmjit_sampler *sampler, const pmjit_density *den
     Job job = {.sampler = sampler,
                .density = density,
                .run = run ? run : &run_defaults,
+               .folder_lock = -1,
                .least_ess = NAN,
                .lock = PTHREAD_MUTEX_INITIALIZER,
                .stopped_at = INFINITY};

@@ -17,8 +17,10 @@ static Task *exchange_task(Job *job, Task *paused)
     pthread_mutex_lock(&job->lock);
     if (paused)
         job->waiting[job->waiting_count++] = paused;
-    while (job->waiting_count < MOST_WAITING && job->next_task < job->run->chains)
-        job->waiting[job->waiting_count++] = &job->tasks[job->next_task++];
+    while (job->waiting_count < MOST_WAITING && job->next_task < job->run->chains) {
+        job->waiting[job->waiting_count++] = &job->tasks[job->next_task];
+        job->next_task += job->run->ranks;
+    }
 
     Task *task = NULL;
     if (job->waiting_count > 0 && !job_is_stopping(job)) {
@@ -41,7 +43,7 @@ static void take_turns(void *context, bool is_caller)
     for (Task *task = NULL; (task = exchange_task(job, task));) {
         task->is_on_caller = is_caller;
         bool ok = task_take_turn(task, &task->failure),
-             has_arrived = task->steps == job_steps(job, job->goal);
+             has_arrived = task->steps >= job_steps(job, job->goal);
         if (ok && has_arrived && job->goal == job->aim && job->run->target_ess == 0)
             ok = task_close(task, PMJIT_OUTCOME_COMPLETE, true, &task->failure);
         if (!ok)
@@ -59,16 +61,22 @@ static void watch_while_waiting(void *job)
 /* It first makes room for the draws, so that a run that cannot fit fails at once. */
 static bool run_round(Job *job, size_t goal, pmjit_error **error)
 {
+    uint64_t behind = UINT64_MAX;
     for (size_t i = 0; i < job->run->chains; i++) {
-        if (!draws_reserve(job->draws, &job->draws->chains[i].rows, goal, error))
+        behind = job->draws->chains[i].steps < behind ? job->draws->chains[i].steps : behind;
+        if (!job->run->folder && !draws_reserve(job->draws, &job->draws->chains[i].rows, goal, error))
             return false;
     }
     double began = job_clock();
-    uint64_t steps = job_steps(job, goal) - (job->goal ? job_steps(job, job->goal) : 0);
+    uint64_t steps = job_steps(job, goal) > behind ? job_steps(job, goal) - behind : 1;
     job->goal = goal;
-    job->waiting_count = job->next_task = 0;
+    job->waiting_count = 0;
+    job->next_task = job->run->rank;
     job_watch(job, began, true);
-    workers_run(&(Workers){take_turns, watch_while_waiting, job}, job->run->threads, job->run->chains);
+    size_t at_once = (job->run->threads ? job->run->threads : processor_count()) / job_threads_per_chain(job);
+    workers_run(&(Workers){take_turns, watch_while_waiting, job}, at_once ? at_once : 1, job->run->chains);
+    if (job->stop != PMJIT_OUTCOME_UNFINISHED && !team_meet(job, error))
+        return false;
     job->seconds_per_draw = (job_clock() - began) * (double)job->draws->thin / (double)steps;
     return true;
 }
@@ -91,12 +99,22 @@ static bool time_summary(Job *job, pmjit_error **error)
     bool is_slight = at_the_aim > 0 && at_the_aim < 0.05 * job->run->time_limit;
     if (is_slight || job->goal < FEWEST || job->goal > MOST)
         return true;
+    if (!output_read_back(job, error))
+        return false;
     double began = processor_seconds();
     pmjit_summary *summary = pmjit_summarise(job->draws, 1, error);
     job->summary_seconds_per_draw = (processor_seconds() - began) / (double)job->goal;
     bool ok = summary != NULL;
     pmjit_summary_free(summary);
     return ok;
+}
+
+static size_t longest_chain(const Job *job)
+{
+    size_t longest = 0;
+    for (size_t i = 0; i < job->run->chains; i++)
+        longest = job->draws->chains[i].rows.length > longest ? job->draws->chains[i].rows.length : longest;
+    return longest;
 }
 
 /* Other programs read only chains of one length. So under a time limit a round plans to use half of the time
@@ -108,7 +126,7 @@ static size_t paced_goal(const Job *job)
     if (isinf(limit))
         return job->aim;
     if (job->goal == 0)
-        return 1;
+        return (size_t)fmin((double)longest_chain(job) + 1, (double)job->aim);
     if (left < fmax(each, fmin(0.02 * limit, 0.5)))
         return job->goal;
     double more = fmin(ceil(0.5 * left / each), 7 * (double)job->goal);
@@ -118,9 +136,11 @@ static size_t paced_goal(const Job *job)
 bool job_reach_aim(Job *job, pmjit_error **error)
 {
     while (job->goal < job->aim && !job_is_stopping(job)) {
-        if (isfinite(job->run->time_limit) && !time_summary(job, error))
+        if (isfinite(job->run->time_limit) && job->run->rank == 0 && !time_summary(job, error))
             return false;
         size_t goal = paced_goal(job);
+        if (!team_follow(job, &goal, sizeof goal, error))
+            return false;
         if (goal == job->goal)
             job_stop(job, PMJIT_OUTCOME_TIME_LIMIT);
         else if (!run_round(job, goal, error))

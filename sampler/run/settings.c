@@ -7,10 +7,19 @@
 #include "lib/base/memory.h"
 #include "lib/draws/folder.h"
 
-enum { MAX_CHAINS = 100000, MAX_COUNT = 1000000000 };
+const pmjit_run run_defaults = {.chains = 4,
+                                .first_chain = 1,
+                                .draws = 1000,
+                                .thin = 1,
+                                .time_limit = INFINITY,
+                                .checkpoint_seconds = 2,
+                                .ranks = 1};
 
-const pmjit_run run_defaults = {
-    .chains = 4, .first_chain = 1, .draws = 1000, .thin = 1, .time_limit = INFINITY};
+void subject_release(Subject *subject)
+{
+    mem_free(subject->sampler);
+    text_discard(&subject->settings);
+}
 
 pmjit_run *pmjit_run_new(pmjit_error **error)
 {
@@ -28,6 +37,8 @@ void pmjit_run_free(pmjit_run *run)
         return;
     mem_free(run->folder);
     mem_free(run->starts);
+    text_list_release(&run->notes);
+    subject_release(&run->saved);
     mem_free(run);
 }
 
@@ -41,17 +52,17 @@ static bool set_count(size_t *setting, size_t value, size_t most, const char *wh
 
 bool pmjit_run_set_chains(pmjit_run *run, size_t chains, pmjit_error **error)
 {
-    return set_count(&run->chains, chains, MAX_CHAINS, "the number of chains", error);
+    return set_count(&run->chains, chains, RUN_MAX_CHAINS, "the number of chains", error);
 }
 
 bool pmjit_run_set_first_chain(pmjit_run *run, size_t number, pmjit_error **error)
 {
-    return set_count(&run->first_chain, number, MAX_COUNT, "the first chain's number", error);
+    return set_count(&run->first_chain, number, RUN_MAX_COUNT, "the first chain's number", error);
 }
 
 bool pmjit_run_set_draws(pmjit_run *run, size_t draws, pmjit_error **error)
 {
-    if (!set_count(&run->draws, draws, MAX_COUNT, "the number of draws", error))
+    if (!set_count(&run->draws, draws, RUN_MAX_COUNT, "the number of draws", error))
         return false;
     run->has_draws = true;
     return true;
@@ -59,14 +70,14 @@ bool pmjit_run_set_draws(pmjit_run *run, size_t draws, pmjit_error **error)
 
 bool pmjit_run_set_thin(pmjit_run *run, size_t steps, pmjit_error **error)
 {
-    return set_count(&run->thin, steps, MAX_COUNT, "the steps for each draw", error);
+    return set_count(&run->thin, steps, RUN_MAX_COUNT, "the steps for each draw", error);
 }
 
 bool pmjit_run_set_discard(pmjit_run *run, size_t steps, pmjit_error **error)
 {
-    if (steps > MAX_COUNT)
-        return error_set(error, PMJIT_ERROR_ARGUMENT, "at most %d steps can be discarded, not %zu", MAX_COUNT,
-                         steps);
+    if (steps > RUN_MAX_COUNT)
+        return error_set(error, PMJIT_ERROR_ARGUMENT, "at most %d steps can be discarded, not %zu",
+                         RUN_MAX_COUNT, steps);
     run->discard = steps;
     return true;
 }
@@ -78,12 +89,12 @@ void pmjit_run_set_keep_warmup(pmjit_run *run, bool is_kept)
 
 bool pmjit_run_set_target_ess(pmjit_run *run, double ess, size_t most_draws, pmjit_error **error)
 {
-    if (!(ess >= 1 && ess <= MAX_COUNT))
+    if (!(ess >= 1 && ess <= RUN_MAX_COUNT))
         return error_set(error, PMJIT_ERROR_ARGUMENT, "the target ESS must be from 1 to %d, not %s",
-                         MAX_COUNT, number_text(ess).text);
-    if (most_draws > MAX_COUNT)
-        return error_set(error, PMJIT_ERROR_ARGUMENT, "a chain can have at most %d draws, not %zu", MAX_COUNT,
-                         most_draws);
+                         RUN_MAX_COUNT, number_text(ess).text);
+    if (most_draws > RUN_MAX_COUNT)
+        return error_set(error, PMJIT_ERROR_ARGUMENT, "a chain can have at most %d draws, not %zu",
+                         RUN_MAX_COUNT, most_draws);
     run->target_ess = ess;
     run->most_draws = most_draws;
     return true;
@@ -106,6 +117,11 @@ void pmjit_run_set_seed(pmjit_run *run, uint64_t seed)
 void pmjit_run_set_threads(pmjit_run *run, size_t threads)
 {
     run->threads = threads;
+}
+
+void pmjit_run_set_threads_per_chain(pmjit_run *run, size_t threads)
+{
+    run->threads_per_chain = threads;
 }
 
 bool pmjit_run_add_start(pmjit_run *run, const double *u, size_t dimension, pmjit_error **error)
@@ -131,6 +147,46 @@ bool pmjit_run_set_output(pmjit_run *run, const char *folder, pmjit_error **erro
         return error_out_of_memory(error);
     mem_free(run->folder);
     run->folder = copy;
+    return true;
+}
+
+bool pmjit_run_set_checkpoint_seconds(pmjit_run *run, double seconds, pmjit_error **error)
+{
+    if (!(seconds >= 0))
+        return error_set(error, PMJIT_ERROR_ARGUMENT,
+                         "the time between checkpoints must be 0 or more, not %s", number_text(seconds).text);
+    run->checkpoint_seconds = seconds;
+    return true;
+}
+
+bool pmjit_run_add_note(pmjit_run *run, const char *name, const char *value, pmjit_error **error)
+{
+    size_t count = run->notes.count;
+    if (text_list_add(&run->notes, name) && text_list_add(&run->notes, value))
+        return true;
+    text_list_shorten(&run->notes, count);
+    return error_out_of_memory(error);
+}
+
+const char *pmjit_run_note(const pmjit_run *run, const char *name)
+{
+    for (size_t end = run->notes.count; end >= 2; end -= 2) {
+        if (strcmp(run->notes.items[end - 2], name) == 0)
+            return run->notes.items[end - 1];
+    }
+    return NULL;
+}
+
+bool pmjit_run_set_processes(pmjit_run *run, size_t rank, size_t count, pmjit_share_fn share, void *context,
+                             pmjit_error **error)
+{
+    if (rank >= count || !share)
+        return error_set(error, PMJIT_ERROR_ARGUMENT,
+                         "a process needs a rank below their count, and a function that shares bytes");
+    run->rank = rank;
+    run->ranks = count;
+    run->share = share;
+    run->share_context = context;
     return true;
 }
 

@@ -1,4 +1,5 @@
 /* One chain of a run: its steps, which of them it keeps, and its file. */
+#include <math.h>
 #include <string.h>
 
 #include "lib/base/error.h"
@@ -8,6 +9,10 @@ static const double TURN_SECONDS = 0.05, FLUSH_SECONDS = 0.5;
 static const double LOOK_SECONDS = 0.001; /* between looks at the clock, where evaluations are that quick */
 static const double GRACE_SECONDS = 0.1;  /* for a step to end once the run has stopped */
 enum { LONGEST_STRIDE = 64 };
+
+/* Waiting for the disk would slow a short run, which has little to lose to a power cut. */
+static const double WORTH_SYNCING_SECONDS = 1;
+static const double CHECKPOINT_SHARE = 0.02; /* of a chain's time, at the most */
 
 static ChainDraws *kept_of(const Task *task)
 {
@@ -66,17 +71,26 @@ static bool keep_tuning(Task *task, pmjit_error **error)
 static bool end_warmup(Task *task, pmjit_error **error)
 {
     const Job *job = task->job;
-    return keep_tuning(task, error) && (!job->run->folder || stan_csv_begin(&task->csv, job->run->folder,
-                                                                            job->draws, task->index, error));
+    const char *folder = job->run->folder;
+    if (!keep_tuning(task, error))
+        return false;
+    if (!folder)
+        return true;
+    bool has_new_rows = task->journal.rows != NULL;
+    return journal_flush(&task->journal, false, error) &&
+           (!has_new_rows || journal_read_back(&task->journal, error)) &&
+           stan_csv_begin(&task->csv, folder, job->draws, task->index, error);
 }
 
 static const double *keep_row(Task *task, DrawRows *rows, pmjit_error **error)
 {
     const pmjit_draws *draws = task->job->draws;
-    double *row = draws_next_row(draws, rows, error);
+    double *row = task->row ? task->row : draws_next_row(draws, rows, error);
     if (!row || !pmjit_chain_values(task->chain, row + draws->columns.statistic_count, error))
         return NULL;
     memcpy(row, task->chain->statistics, draws->columns.statistic_count * sizeof *row);
+    if (task->row && !journal_add_row(&task->journal, row, error))
+        return NULL;
     rows->length++;
     return row;
 }
@@ -98,6 +112,22 @@ static bool keep_step(Task *task, uint64_t step, pmjit_error **error)
         return false;
     const double *row = keep_row(task, &kept->rows, error);
     return row && (!task->csv.file || stan_csv_add_row(&task->csv, row, error));
+}
+
+/* A step that was cut short leaves a state that is of no use, as may a failure. The last checkpoint then
+ * stands. */
+static bool save(Task *task, pmjit_error **error)
+{
+    const Job *job = task->job;
+    if (!job->run->folder || !task->chain || task->chain->is_abandoned ||
+        job->stop == PMJIT_OUTCOME_UNFINISHED)
+        return true;
+    double began = job_clock(), interval = job->run->checkpoint_seconds;
+    bool syncs = pmjit_draws_seconds(job->draws, task->index) >= WORTH_SYNCING_SECONDS;
+    bool ok = journal_save(&task->journal, task->chain, job->aim, syncs, error);
+    double now = job_clock();
+    task->next_checkpoint = now + (interval > 0 ? fmax(interval, (now - began) / CHECKPOINT_SHARE) : 0);
+    return ok;
 }
 
 /* ---- Turns ---- */
@@ -122,14 +152,23 @@ static bool take_steps(Task *task, uint64_t until, pmjit_error **error)
 static bool start_chain(Task *task, pmjit_error **error)
 {
     const Job *job = task->job;
-    task->chain = pmjit_chain_new(job->sampler, job->density, job->run->seed, kept_of(task)->number,
-                                  run_start(job->run, task->index), error);
+    if (job->run->folder && !(task->row = mem_aligned(job->draws->columns.names.count, sizeof *task->row)))
+        return error_out_of_memory(error);
+    task->chain = task->steps > 0
+                      ? journal_restore(&task->journal, job->sampler, job->density, error)
+                      : pmjit_chain_new(job->sampler, job->density, job->run->seed, kept_of(task)->number,
+                                        run_start(job->run, task->index), error);
     if (!task->chain)
         return false;
+    size_t threads = job_threads_per_chain(job);
+    pmjit_error *cause = NULL;
+    if (threads > 1 && !job->density->use_threads(task->chain->local, threads, &cause))
+        return chain_callback_failed(task->chain, cause, error);
     task->chain->look = look;
     task->chain->looker = task;
     task->last_flush = task->counted_until;
-    return true;
+    task->next_checkpoint = task->counted_until + job->run->checkpoint_seconds;
+    return kept_of(task)->rows.length == 0 || end_warmup(task, error);
 }
 
 bool task_take_turn(Task *task, pmjit_error **error)
@@ -138,7 +177,7 @@ bool task_take_turn(Task *task, pmjit_error **error)
     task->counted_until = job_clock();
     if (!task->chain && !start_chain(task, error))
         return false;
-    task->turn_ends = job_clock() + TURN_SECONDS;
+    task->turn_ends = job_clock() + fmin(TURN_SECONDS, fmax(job->run->checkpoint_seconds, LOOK_SECONDS));
     task->stride = 1;
     look(task);
 
@@ -146,22 +185,30 @@ bool task_take_turn(Task *task, pmjit_error **error)
     count_time(task, true);
     ok = ok && take_steps(task, job_steps(job, job->goal), error);
     count_time(task, false);
+    kept_of(task)->steps = task->steps;
+    kept_of(task)->gradients = task->chain->gradients;
     if (task->csv.file && task->counted_until > task->last_flush + FLUSH_SECONDS) {
         file_flush(task->csv.file);
         task->last_flush = task->counted_until;
     }
-    return ok;
+    if (ok && task->counted_until >= task->next_checkpoint)
+        ok = save(task, error);
+    return ok && (task->steps < job_steps(job, job->goal) ||
+                  journal_flush(&task->journal, job->run->ranks > 1, error));
 }
 
+/* A resumed chain that had no turn leaves its files as they were. Of several failures, the first is told. */
 bool task_close(Task *task, pmjit_outcome outcome, bool needs_file, pmjit_error **error)
 {
-    ChainDraws *kept = kept_of(task);
-    kept->steps = task->steps;
-    kept->gradients = task->chain ? task->chain->gradients : 0;
-    bool ok = !needs_file || kept->rows.length > 0 || task->csv.file || end_warmup(task, error);
+    bool is_untouched = !task->chain && task->steps > 0;
+    bool ok = save(task, error);
+    if (needs_file && !is_untouched && kept_of(task)->rows.length == 0 && !task->csv.file)
+        ok = ok && end_warmup(task, error);
+    ok &= journal_close(&task->journal, task->job->run->ranks > 1, ok ? error : NULL);
     if (task->csv.file)
-        ok = stan_csv_end(&task->csv, outcome, error);
+        ok &= stan_csv_end(&task->csv, outcome, ok ? error : NULL);
     pmjit_chain_free(task->chain);
+    mem_free(task->row);
     task->chain = NULL;
     task->is_closed = true;
     return ok;

@@ -1,6 +1,8 @@
 /* The figures of one chain, from its sampler's statistics. */
 #include <math.h>
+#include <string.h>
 
+#include "lib/draws/mapped.h"
 #include "sampler/summary/sort.h"
 #include "sampler/summary/summary.h"
 
@@ -10,13 +12,31 @@ typedef struct {
     size_t stride, length; /* no length if there is no such statistic */
 } Trace;
 
-static Trace trace_of(const pmjit_draws *draws, size_t chain, const char *name)
+/* A copy of a chain's statistics without its variables, since each figure reads them again. */
+typedef struct {
+    const pmjit_draws *draws;
+    double *cells;
+    size_t length;
+} Statistics;
+
+static Statistics statistics_of(const pmjit_draws *draws, size_t chain)
 {
-    size_t column = columns_find_statistic(&draws->columns, name);
-    if (column == SIZE_MAX || draws->chains[chain].rows.length == 0)
+    size_t length = draws->chains[chain].rows.length, width = draws->columns.statistic_count;
+    double *cells = mem_alloc(length, width * sizeof *cells);
+    Sweep sweep = {.draws = draws};
+    for (size_t i = 0; cells && i < length; i++)
+        memcpy(cells + i * width, sweep_to(&sweep, draws_row(draws, chain, i)), width * sizeof *cells);
+    sweep_end(&sweep);
+    return (Statistics){draws, cells, length};
+}
+
+static Trace trace_of(Statistics statistics, const char *name)
+{
+    const Columns *columns = &statistics.draws->columns;
+    size_t column = columns_find_statistic(columns, name);
+    if (column == SIZE_MAX || statistics.length == 0)
         return (Trace){0};
-    return (Trace){draws_row(draws, chain, 0) + column, draws->columns.names.count,
-                   draws->chains[chain].rows.length};
+    return (Trace){statistics.cells + column, columns->statistic_count, statistics.length};
 }
 
 static double at(Trace trace, size_t draw)
@@ -58,13 +78,13 @@ static double ebfmi(Trace energy)
 
 /* Files have no "ending". As for Stan, every tree of the maximum depth then counts, even one that turned at
  * its last doubling. */
-static double max_depth_hits(const pmjit_draws *draws, size_t chain)
+static double max_depth_hits(Statistics statistics)
 {
-    Trace ending = trace_of(draws, chain, "ending");
+    Trace ending = trace_of(statistics, "ending");
     if (ending.length > 0)
         return count_of(ending, PMJIT_ENDING_MAX_DEPTH);
-    Trace depth = trace_of(draws, chain, "treedepth__"), divergent = trace_of(draws, chain, "divergent__");
-    double most = settings_find(&draws->settings, "max_depth"),
+    Trace depth = trace_of(statistics, "treedepth__"), divergent = trace_of(statistics, "divergent__");
+    double most = settings_find(&statistics.draws->settings, "max_depth"),
            count = depth.length && !isnan(most) ? 0 : NAN;
     for (size_t i = 0; i < depth.length; i++)
         count += at(depth, i) >= most && !(divergent.length && at(divergent, i) == 1);
@@ -110,19 +130,24 @@ static bool find_acceptance_quantiles(double *figures, Trace acceptance)
 
 bool chain_summarise(ChainSummary *summary, const pmjit_draws *draws, size_t chain)
 {
-    Trace acceptance = trace_of(draws, chain, "accept_stat__");
-    double length = (double)draws->chains[chain].rows.length, hits = max_depth_hits(draws, chain);
-    double divergences = count_of(trace_of(draws, chain, "divergent__"), 1);
+    Statistics statistics = statistics_of(draws, chain);
+    if (!statistics.cells)
+        return false;
+    Trace acceptance = trace_of(statistics, "accept_stat__");
+    double length = (double)draws->chains[chain].rows.length, hits = max_depth_hits(statistics);
+    double divergences = count_of(trace_of(statistics, "divergent__"), 1);
     *summary = (ChainSummary){.figures = {
                                   [PMJIT_CHAIN_ACCEPTANCE] = mean_of(acceptance),
-                                  [PMJIT_CHAIN_STEP_SIZE] = mean_of(trace_of(draws, chain, "stepsize__")),
+                                  [PMJIT_CHAIN_STEP_SIZE] = mean_of(trace_of(statistics, "stepsize__")),
                                   [PMJIT_CHAIN_DIVERGENCES] = divergences,
                                   [PMJIT_CHAIN_MAX_DEPTH_HITS] = hits,
-                                  [PMJIT_CHAIN_EBFMI] = ebfmi(trace_of(draws, chain, "energy__")),
+                                  [PMJIT_CHAIN_EBFMI] = ebfmi(trace_of(statistics, "energy__")),
                                   [PMJIT_CHAIN_TURNED_SHARE] = (length - divergences - hits) / length,
                                   [PMJIT_CHAIN_DIVERGED_SHARE] = divergences / length,
                                   [PMJIT_CHAIN_MAX_DEPTH_SHARE] = hits / length,
                               }};
-    find_depths(summary, trace_of(draws, chain, "treedepth__"));
-    return find_acceptance_quantiles(summary->figures, acceptance);
+    find_depths(summary, trace_of(statistics, "treedepth__"));
+    bool ok = find_acceptance_quantiles(summary->figures, acceptance);
+    mem_free(statistics.cells);
+    return ok;
 }

@@ -6,17 +6,20 @@
 
 #include "lib/base/error.h"
 #include "lib/base/memory.h"
+#include "lib/draws/mapped.h"
 #include "sampler/summary/selection.h"
 #include "sampler/workers.h"
 
-/* Draws are stored by row, so a thread gathers as many columns at once as share a cache line. */
-enum { BATCH = 8, PREFETCH_ROWS = 16 };
+/* Draws are stored by row, so a thread gathers as many columns at once as share a cache line. From a
+ * file it gathers more, since each batch reads that again. */
+enum { BATCH = 8, LARGEST_BATCH = 64, MOST_GATHERED_CELLS = 1 << 22, PREFETCH_ROWS = 16 };
 
 typedef struct {
     const pmjit_draws *draws;
     pmjit_summary *summary;
     ColumnPlan plan;
     const double **rows; /* the draw at each place of a column */
+    size_t batch;
     atomic_size_t next_row;
 } Job;
 
@@ -61,8 +64,10 @@ static bool weigh_by(const Job *job, const char *statistic, double scale, double
     double *cells = mem_alloc(count, sizeof *cells);
     if (!cells)
         return false;
+    Sweep sweep = {.draws = job->draws};
     for (size_t i = 0; i < count; i++)
-        cells[i] = job->rows[i][column];
+        cells[i] = sweep_to(&sweep, job->rows[i])[column];
+    sweep_end(&sweep);
     double mean = sum_of(cells, count) / (double)count;
     for (size_t i = 0; i < count; i++)
         cells[i] -= mean;
@@ -78,18 +83,21 @@ static bool weigh_by(const Job *job, const char *statistic, double scale, double
 
 static void summarise_batch(Job *job, size_t first, ColumnScratch *scratch, double *columns, size_t stride)
 {
-    size_t left = job->summary->names.count - first, size = left < BATCH ? left : BATCH;
-    size_t sources[BATCH] = {0}, count = job->plan.count;
+    size_t left = job->summary->names.count - first, size = left < job->batch ? left : job->batch;
+    size_t sources[LARGEST_BATCH] = {0}, count = job->plan.count;
     for (size_t j = 0; j < size; j++)
         sources[j] = job->summary->columns[first + j];
+    Sweep sweep = {.draws = job->draws};
     for (size_t i = 0; i < count; i++) {
+        const double *row = sweep_to(&sweep, job->rows[i]);
         if (i + PREFETCH_ROWS < count) {
             __builtin_prefetch(job->rows[i + PREFETCH_ROWS] + sources[0]);
             __builtin_prefetch(job->rows[i + PREFETCH_ROWS] + sources[size - 1]);
         }
         for (size_t j = 0; j < size; j++)
-            columns[j * stride + i] = job->rows[i][sources[j]];
+            columns[j * stride + i] = row[sources[j]];
     }
+    sweep_end(&sweep);
     for (size_t j = 0; j < size; j++)
         job->summary->rows[first + j] = column_summarise(
             scratch, columns + j * stride, job->summary->quantiles + (first + j) * job->plan.level_count);
@@ -103,9 +111,9 @@ static void take_batches(void *context, bool is_caller)
     ColumnScratch scratch;
     size_t stride = job->plan.count + BATCH; /* keeps a round count from putting all in one cache set */
     double *columns =
-        column_scratch_init(&scratch, &job->plan) ? mem_aligned(BATCH * stride, sizeof *columns) : NULL;
+        column_scratch_init(&scratch, &job->plan) ? mem_aligned(job->batch * stride, sizeof *columns) : NULL;
     while (columns) {
-        size_t first = atomic_fetch_add(&job->next_row, BATCH);
+        size_t first = atomic_fetch_add(&job->next_row, job->batch);
         if (first >= job->summary->names.count)
             break;
         summarise_batch(job, first, &scratch, columns, stride);
@@ -119,7 +127,7 @@ static bool summarise_rows(pmjit_summary *summary, const pmjit_draws *draws, siz
     size_t row_count = summary->names.count;
     summary->rows = mem_alloc(row_count, sizeof *summary->rows);
     summary->quantiles = mem_alloc(row_count, summary->level_count * sizeof(double));
-    Job job = {.draws = draws, .summary = summary};
+    Job job = {.draws = draws, .summary = summary, .batch = BATCH};
     bool ok =
         summary->rows && summary->quantiles &&
         column_plan_init(&job.plan, summary->used_chains, summary->used_length) && list_rows(&job) &&
@@ -127,9 +135,12 @@ static bool summarise_rows(pmjit_summary *summary, const pmjit_draws *draws, siz
         weigh_by(&job, "energy__", 1, &job.plan.energy_weights);
     job.plan.levels = summary->levels;
     job.plan.level_count = summary->level_count;
+    while (draws->has_mapped_rows && job.batch < LARGEST_BATCH && 8 * job.batch <= row_count &&
+           2 * job.batch * job.plan.count <= MOST_GATHERED_CELLS)
+        job.batch *= 2;
     if (ok)
         workers_run(&(Workers){.work = take_batches, .context = &job}, threads,
-                    (row_count + BATCH - 1) / BATCH);
+                    (row_count + job.batch - 1) / job.batch);
     mem_free(job.rows);
     column_plan_release(&job.plan);
     return ok && job.next_row >= row_count;

@@ -8,8 +8,6 @@
 #include "tests/support/sample_data.h"
 #include "tests/support/suite.h"
 
-#define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
-
 static const char *const models[] = {
     /* runs of cells, sums, and a stored array */
     "v::RealVector{n}; a ~ Normal()\n"

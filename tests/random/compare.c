@@ -6,7 +6,9 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "lib/base/memory.h"
 #include "lib/pmjit.h"
+#include "tests/random/guard.h"
 #include "tests/random/reference.h"
 #include "tests/support/model.h"
 
@@ -46,7 +48,7 @@ static _Noreturn void PRINTF_LIKE(2, 3) fail(const Trial *t, const char *format,
     _exit(EXIT_FAILURE);
 }
 
-/* They start as NaN, and there is one more to show a write past the end. */
+/* They start as NaN, and there is one more. */
 static double *cells(Trial *t, size_t count)
 {
     double *result = ARENA_NEW(&t->arena, double, count + 1);
@@ -185,18 +187,39 @@ static bool compare_with_reference(Trial *t, double density)
            agree(t, "the round trip", -1, back, t->u, t->n);
 }
 
+/* Guards lie just after the point and the gradient, or just before them. */
+static double *copy_by_guard(const Trial *t, const double *values)
+{
+    return memcpy(guarded_cells(t->n), values, t->n * sizeof *values);
+}
+
+static double guarded_density(Trial *t, int variant, double *gradient)
+{
+    double density = NAN;
+    for (int side = 0; side < 2; side++) {
+        guard_choose_side(side);
+        Compiled compiled = t->compiled[variant];
+        double *u = copy_by_guard(t, t->u), *found = copy_by_guard(t, cells(t, t->n));
+        density = gradient ? density_at(compiled, u, found)
+                           : pmjit_logdensity_function(compiled.model)(compiled.workspace, u);
+        if (gradient)
+            memcpy(gradient, found, t->n * sizeof *found);
+        mem_free(u);
+        mem_free(found);
+    }
+    return density;
+}
+
 static bool compare_gradients(Trial *t, double density, const double *gradient)
 {
     for (int v = 0; v < WIDTHS; v++) {
-        double *found = cells(t, t->n), value = density_at(t->compiled[v], t->u, found);
-        if (!isnan(found[t->n]))
-            fail(t, "width %d wrote past the end of the gradient", t->variants[v].width);
+        double *found = cells(t, t->n), value = guarded_density(t, v, found);
         if (!agree(t, "the density", v, &value, &density, 1) ||
             (isfinite(density) && !agree(t, "the gradient", v, found, gradient, t->n)))
             return false;
     }
     int v = (t->chosen + 1) % WIDTHS;
-    double value = pmjit_logdensity_function(t->compiled[v].model)(t->compiled[v].workspace, t->u);
+    double value = guarded_density(t, v, NULL);
     return agree(t, "the density alone", v, &value, &density, 1);
 }
 
@@ -204,8 +227,15 @@ static void compare_slopes(Trial *t, const double *gradient)
 {
     double *product = cells(t, t->n), *wanted = cells(t, t->n), slope = 0;
     pmjit_error *error = NULL;
-    if (!pmjit_hessian_vector(t->compiled[t->chosen].workspace, t->u, t->direction, product, &error))
+    guard_choose_side(t->tally->points % 2);
+    double *u = copy_by_guard(t, t->u), *direction = copy_by_guard(t, t->direction),
+           *found = copy_by_guard(t, product);
+    if (!pmjit_hessian_vector(t->compiled[t->chosen].workspace, u, direction, found, &error))
         fail(t, "the Hessian: %s", pmjit_error_message(error));
+    memcpy(product, found, t->n * sizeof *found);
+    mem_free(u);
+    mem_free(direction);
+    mem_free(found);
     run_plain(t, t->hessian, t->u, wanted);
     if (!agree(t, "the Hessian's product", t->chosen, product, wanted, t->n))
         return;
@@ -245,8 +275,12 @@ void compare_model(RandomModel model, uint64_t seed, Tally *tally)
     /* No optimisation may rely on another. */
     if (seed % 4 == 0)
         t.variants[seed / 4 % WIDTHS].disabled = 1U << pmjit_random_bits(t.random) % OPTIMISATION_COUNT;
+    /* Or on maps that are too short to be cut into parts. */
+    if (seed % 4 == 1)
+        t.variants[seed / 4 % WIDTHS].part_rows = 1 + (int)(pmjit_random_bits(t.random) % 3);
     for (int v = 0; v < WIDTHS; v++) {
         pmjit_error *error = NULL;
+        guard_choose_side((pmjit_random_bits(t.random) & 1) != 0);
         /* LLVM takes most of the time, and it is not what is tested. */
         t.variants[v].is_hasty = seed % 11 != 0;
         if (!try_compile(&t.compiled[v], model.text, model.json, t.variants[v], &error))

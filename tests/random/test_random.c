@@ -1,5 +1,6 @@
 /* Random models over the whole language. The compiled code at every width must agree with the interpreter on
- * unsimplified IR, that with the reference evaluator, and derivatives with differences.
+ * unsimplified IR, that with the reference evaluator, and derivatives with differences. Its arrays lie
+ * between guard pages.
  *
  * RANDOM_FIRST and RANDOM_COUNT choose the seeds. A failure prints its seed, model and data, and the batch
  * goes on. */

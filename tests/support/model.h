@@ -9,7 +9,8 @@ typedef struct {
     int width;         /* 0 for this machine's. One that it lacks is made of narrower vectors */
     int level;         /* 0 for this machine's */
     unsigned disabled; /* a bit for each Optimisation */
-    bool is_hasty;     /* as in a Target */
+    bool is_hasty;     /* these two are as in a Target */
+    int part_rows;
 } Variant;
 
 typedef struct {

@@ -20,8 +20,6 @@ typedef struct {
 /* Runs a line of shell, such as "build/pmjit check m.pmj", in the scratch folder and with no input. */
 Run run_shell(const char *format, ...) PRINTF_LIKE(1, 2);
 
-#define COUNT(items) (int)(sizeof(items) / sizeof *(items))
-
 #define ASSERT_STATUS(run, wanted) \
     ck_assert_msg((run).status == (wanted), "status %d, not %d: %.2000s", (run).status, wanted, (run).err)
 

@@ -7,6 +7,8 @@
 
 Suite *test_suite(void);
 
+#define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
+
 #define ASSERT_CONTAINS(text, part) \
     ck_assert_msg(strstr(text, part) != NULL, "no \"%s\" in: %.2000s", part, text)
 

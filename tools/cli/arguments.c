@@ -103,6 +103,14 @@ static bool lacks_operands(const Arguments *arguments)
     return operands && *operands != '[' && !arguments->operand_count;
 }
 
+static bool has_model(const Arguments *arguments)
+{
+    bool is_brought = false;
+    for (size_t i = 0; i < arguments->given_count; i++)
+        is_brought |= arguments->given[i].option->brings_model;
+    return arguments->model || is_brought;
+}
+
 static bool takes_models(const Command *command)
 {
     return !command->takes_no_model && !command->compiles_nothing && !command->is_repl_only;
@@ -114,7 +122,7 @@ static bool fill_from_store(Arguments *arguments)
     const Command *command = arguments->command;
     const StoredFit *latest = store_latest_fit(arguments->store);
     bool wants_fit = lacks_operands(arguments) && !command->is_repl_only && !command->takes_no_model;
-    bool wants_model = takes_models(command) && (wants_fit || (!command->operands && !arguments->model));
+    bool wants_model = takes_models(command) && (wants_fit || (!command->operands && !has_model(arguments)));
     if (wants_fit && latest && !arguments_has(arguments, "prior"))
         return take_model(arguments, latest->name);
     if (wants_model && arguments->store->text)
@@ -131,7 +139,7 @@ static bool check_complete(const Arguments *arguments)
     const Command *command = arguments->command;
     if (lacks_operands(arguments))
         return arguments_refuse(arguments, "`%s` needs %s", command->name, command->operands);
-    if (!arguments->model && !command->takes_no_model && !command->operands)
+    if (!has_model(arguments) && !command->takes_no_model && !command->operands)
         return arguments_refuse(arguments, "no model file is given");
     if (arguments->model && names_data_file(arguments->model))
         return arguments_refuse(arguments, "`%s` is not a model; each data file needs `--data` before it",

@@ -20,6 +20,7 @@ typedef struct {
     bool repeats;
     bool required;
     bool needs_model;
+    bool brings_model; /* with it, the command needs no model file */
 } Option;
 
 typedef struct Arguments Arguments;

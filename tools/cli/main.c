@@ -1,6 +1,7 @@
 /* The `pmjit` command: finds the command that the first word names, and runs it. With no words it is the
  * REPL. */
 #include <errno.h>
+#include <signal.h>
 #include <string.h>
 
 #include "tools/cli/commands.h"
@@ -80,8 +81,18 @@ static Status run(int count, char **words)
     return STATUS_OK;
 }
 
+static void do_nothing(int number)
+{
+    (void)number;
+}
+
 int main(int argc, char **argv)
 {
+    /* A closed pipe or a file past its limit then fails the write, which is reported. Unlike an ignored
+     * signal, a handler does not pass to an editor that the REPL starts. */
+    const struct sigaction carry_on = {.sa_handler = do_nothing, .sa_flags = SA_RESTART};
+    sigaction(SIGPIPE, &carry_on, NULL);
+    sigaction(SIGXFSZ, &carry_on, NULL);
     Status status = run(argc - 1, argv + 1);
     /* Commands print without checking each call; the stream remembers a failure. */
     if (fflush(stdout) != 0)

@@ -177,10 +177,24 @@ static void name_value(Binder *b, Requirement *requirement, const Ast *shown)
                                                           : function;
 }
 
+/* In a plain function there is no density to rule out, so only data can fail. */
+static void require_of_data(Binder *b, const Requirement *requirement, Ref condition)
+{
+    Spot spot;
+    if (is_data(b, condition) && ir_equals(b->graph, b->at.mask.parameters, 1) &&
+        find_spot(b, ir_not(b->graph, condition), requirement->shape, &spot))
+        fail(b, "this must be %s, but %s", requirement->text,
+             finding(b, requirement->value, cell_at(b, stretched(b, requirement->value), &spot), &spot));
+}
+
 Value builtin_require(Binder *b, const Call *call)
 {
     Requirement requirement = {
         .shape = call->arguments[0].shape, .value = call->arguments[1], .text = call->arguments[2].text};
+    if (!b->at.requirements) {
+        require_of_data(b, &requirement, call->arguments[0].element);
+        return (Value){0};
+    }
     name_value(b, &requirement, call->ast->items[1]);
     require_part(b, &requirement, call->arguments[0].element);
     return (Value){0};

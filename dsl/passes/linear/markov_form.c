@@ -13,7 +13,7 @@
 enum { MOST_FACTORS = 64 };
 
 /* What a node changes with. */
-enum { BY_NEITHER, BY_ROW = 1, BY_COLUMN = 2, BY_BOTH = 3 };
+enum { BY_NEITHER = 0, BY_ROW = 1, BY_COLUMN = 2, BY_BOTH = 3 };
 
 typedef struct {
     Ref by[4]; /* the product of the factors of each kind; the last are the decays */

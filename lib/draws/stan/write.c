@@ -7,6 +7,7 @@
 #include "lib/base/error.h"
 #include "lib/draws/escape.h"
 #include "lib/draws/folder.h"
+#include "lib/draws/mapped.h"
 #include "lib/draws/stan/format.h"
 
 /* The release of CmdStan whose layout the files follow. Readers insist on one. */
@@ -249,8 +250,10 @@ bool stan_csv_add_row(const StanCsv *csv, const double *row, pmjit_error **error
 
 static void add_rows(const StanCsv *csv, const DrawRows *rows)
 {
+    Sweep sweep = {.draws = csv->draws};
     for (size_t i = 0; i < rows->length && file_check(csv->file, NULL); i++)
-        stan_csv_add_row(csv, rows->cells + i * csv->draws->columns.names.count, NULL);
+        stan_csv_add_row(csv, sweep_to(&sweep, rows->cells + i * csv->draws->columns.names.count), NULL);
+    sweep_end(&sweep);
 }
 
 bool stan_csv_begin(StanCsv *csv, const char *folder, const pmjit_draws *draws, size_t chain,
@@ -261,7 +264,11 @@ bool stan_csv_begin(StanCsv *csv, const char *folder, const pmjit_draws *draws, 
         csv->standard[i] = columns_find_statistic(&draws->columns, standard_names[i]);
     if (!write_config_json(csv, draws->planned_length, error) || !write_metric_json(csv, error))
         return false;
-    csv->file = file_open(folder, csv->chain->number, ".csv", error);
+    char *path = folder_path(folder, csv->chain->number, ".csv");
+    if (!path)
+        return error_out_of_memory(error);
+    csv->file = file_open_draft(path, error);
+    mem_free(path);
     if (!csv->file)
         return false;
     Text comments = {0};
@@ -274,6 +281,8 @@ bool stan_csv_begin(StanCsv *csv, const char *folder, const pmjit_draws *draws, 
     add_header(csv);
     add_rows(csv, &csv->chain->warmup);
     add_tuning(csv->file, &csv->chain->tuning);
+    add_rows(csv, &csv->chain->rows);
+    file_publish(csv->file);
     return true;
 }
 
@@ -298,17 +307,15 @@ bool stan_csv_end(StanCsv *csv, pmjit_outcome outcome, pmjit_error **error)
 static bool write_chain(const pmjit_draws *draws, size_t chain, const char *folder, pmjit_error **error)
 {
     StanCsv csv;
-    if (!stan_csv_begin(&csv, folder, draws, chain, error))
-        return false;
-    add_rows(&csv, &csv.chain->rows);
-    return stan_csv_end(&csv, draws->outcome, error);
+    return stan_csv_begin(&csv, folder, draws, chain, error) && stan_csv_end(&csv, draws->outcome, error);
 }
 
 bool pmjit_draws_write(const pmjit_draws *draws, const char *folder, pmjit_error **error)
 {
     if (draws->columns.names.count == 0)
         return error_set(error, PMJIT_ERROR_ARGUMENT, "the draws have no columns to write");
-    if (!folder_check_name(folder, error) || !folder_claim(folder, draws, error))
+    if (!folder_check_name(folder, error) || !folder_prepare(folder, error) ||
+        !folder_add_chains(folder, draws, error))
         return false;
     bool ok = true;
     for (size_t chain = 0; ok && chain < draws->chain_count; chain++)

@@ -18,7 +18,7 @@ typedef struct {
     size_t standard[STAN_STATISTIC_COUNT]; /* their columns in the draws, or SIZE_MAX */
 } StanCsv;
 
-/* Opens it, and writes all that comes before the first draw, kept warm-up included. */
+/* Writes it as far as the rows that the chain has, and only then replaces the file that is there. */
 bool stan_csv_begin(StanCsv *csv, const char *folder, const pmjit_draws *draws, size_t chain,
                     pmjit_error **error);
 

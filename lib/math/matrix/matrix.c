@@ -8,21 +8,28 @@ static Fill fill_of(bool stored_lower, bool transposed)
     return !stored_lower ? FILL_ALL : transposed ? FILL_UPPER : FILL_LOWER;
 }
 
-MATRIX_KERNEL(matrix_product)
+Product product_from_arguments(int64_t m, int64_t n, int64_t k, int64_t flags, const double *a,
+                               const double *b, double *c)
 {
     bool a_transposed = flags & MATRIX_TRANSPOSE_A, b_transposed = flags & MATRIX_TRANSPOSE_B;
-    product_add(&(Product){.m = m,
-                           .n = n,
-                           .k = k,
-                           .sign = flags & MATRIX_NEGATE ? -1 : 1,
-                           .a = view_of(a, a_transposed ? k : m, a_transposed),
-                           .b = view_of(b, b_transposed ? n : k, b_transposed),
-                           .c = c,
-                           .c_across = m,
-                           .a_fill = fill_of(flags & MATRIX_A_IS_LOWER, a_transposed),
-                           .b_fill = fill_of(flags & MATRIX_B_IS_LOWER, b_transposed),
-                           .lower_only = flags & MATRIX_LOWER,
-                           .blas_from = flags >> MATRIX_BLAS_FROM_SHIFT});
+    return (Product){.m = m,
+                     .n = n,
+                     .k = k,
+                     .sign = flags & MATRIX_NEGATE ? -1 : 1,
+                     .a = view_of(a, a_transposed ? k : m, a_transposed),
+                     .b = view_of(b, b_transposed ? n : k, b_transposed),
+                     .c = c,
+                     .c_across = m,
+                     .a_fill = fill_of(flags & MATRIX_A_IS_LOWER, a_transposed),
+                     .b_fill = fill_of(flags & MATRIX_B_IS_LOWER, b_transposed),
+                     .lower_only = flags & MATRIX_LOWER,
+                     .blas_from = flags >> MATRIX_BLAS_FROM_SHIFT};
+}
+
+MATRIX_KERNEL(matrix_product)
+{
+    Product product = product_from_arguments(m, n, k, flags, a, b, c);
+    product_add(&product);
 }
 
 /* Adds to the cells of a column from `first` up to `end`. */

@@ -47,6 +47,10 @@ typedef struct {
     int64_t blas_from; /* the shortest side that goes to OpenBLAS, or 0 for the default */
 } Product;
 
+/* The one that matrix_product makes of these arguments. */
+Product product_from_arguments(int64_t m, int64_t n, int64_t k, int64_t flags, const double *a,
+                               const double *b, double *c);
+
 /* T · X = B, where T is a triangle and X overwrites B. A solve from the right is the transpose of this. */
 typedef struct {
     int64_t order, count; /* B is order×count */

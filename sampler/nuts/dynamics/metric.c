@@ -45,6 +45,7 @@ bool metric_init(Metric *metric, size_t dimension, MetricRoom room)
 {
     *metric = (Metric){.kind = PMJIT_METRIC_DIAGONAL,
                        .dimension = dimension,
+                       .room = room,
                        .inverse_mass = mem_alloc(dimension * (room.is_dense ? dimension : 1), sizeof(double)),
                        .scales = mem_aligned(padded_to(dimension, BLOCK), sizeof(double))};
     if (!metric->inverse_mass || !metric->scales)

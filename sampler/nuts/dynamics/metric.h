@@ -36,6 +36,7 @@ typedef struct {
 typedef struct {
     pmjit_metric kind;
     size_t dimension;
+    MetricRoom room;
     double *inverse_mass; /* its diagonal, or all of it if it is dense */
     double *scales;       /* D */
 

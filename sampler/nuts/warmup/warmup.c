@@ -106,6 +106,15 @@ static const Stage *current_stage(const Warmup *warmup)
     return &warmup->stages->items[warmup->stage];
 }
 
+void warmup_take_up(Warmup *warmup)
+{
+    if (warmup_is_over(warmup))
+        release_history(warmup);
+    else
+        warmup->rich.settings =
+            rich_settings(current_stage(warmup), warmup->metric.dimension, warmup->rich.step_cost);
+}
+
 static double try_step(void *integrator, double step_size)
 {
     return integrator_try_step(integrator, step_size);

@@ -26,6 +26,9 @@ bool warmup_init(Warmup *warmup, const Stages *stages, size_t dimension, double 
                  double step_size, MetricParts start);
 void warmup_release(Warmup *warmup);
 
+/* Derives the rest, once its progress has been read from a checkpoint. */
+void warmup_take_up(Warmup *warmup);
+
 static inline bool warmup_is_over(const Warmup *warmup)
 {
     return warmup->stage == warmup->stages->count;

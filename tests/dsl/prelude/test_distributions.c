@@ -6,8 +6,6 @@
 #include "tests/support/model.h"
 #include "tests/support/suite.h"
 
-#define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
-
 typedef enum { PDF, CDF, CCDF } Method;
 
 /* In `distribution`, a and b are parameters. They are 2 and 3, except in differences. */

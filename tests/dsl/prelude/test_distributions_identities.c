@@ -6,8 +6,6 @@
 #include "tests/support/model.h"
 #include "tests/support/suite.h"
 
-#define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
-
 typedef struct {
     double a;
     const char *found, *wanted;

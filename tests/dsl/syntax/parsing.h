@@ -8,8 +8,6 @@
 #include "lib/base/memory.h"
 #include "tests/support/suite.h"
 
-#define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
-
 typedef struct {
     Source source;
     bool is_prelude;

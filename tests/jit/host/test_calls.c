@@ -36,10 +36,11 @@ static const char *const models[] = {
     "y ~ Normal(ifelse.(y .> a, root.(y .- a), b), 1)",
     "for i in 1:12\n if y[i] > b + 9\n  target += root(-1 - a^2)\n end\nend",
     "y ~ Normal(a .* count_up(length(y)) .+ wave.(t) .+ sum(decay(none, a, b)), 1)",
-    "x = zeros(12)\nx[1] = a\nfor i in 2:12\n x[i] = x[i - 1] > 0.5 ? wave(x[i - 1] * b) : mix(x[i - 1] + 1, "
-    "t[i], b)\nend\ny ~ Normal(x, 1)",
-    "s = 0.1\nfor i in 1:12\n s = wave(s + t[i])\n for j in 2:min(k[i], 4)\n  y[i] ~ Normal(s * wave(z[j - "
-    "1]), 1)\n end\nend",
+    ("x = zeros(12)\nx[1] = a\nfor i in 2:12\n x[i] = x[i - 1] > 0.5 ? wave(x[i - 1] * b) : mix(x[i - 1] + "
+     "1, "
+     "t[i], b)\nend\ny ~ Normal(x, 1)"),
+    ("s = 0.1\nfor i in 1:12\n s = wave(s + t[i])\n for j in 2:min(k[i], 4)\n  y[i] ~ Normal(s * wave(z[j - "
+     "1]), 1)\n end\nend"),
     "target += sum(mix.(z, t', b).^2) + sum(wave(t[i] * a) for i in 1:12 if t[i] > 2)",
     "y ~ MixtureModel([Normal(wave(a), 1), Normal(mix(a, 2, b), 2)], [0.3, 0.7])",
     "gap ~ Normal(0, 1)\ntarget += sum(wave.(gap .* a))",

@@ -8,8 +8,6 @@
 #include "lib/math/matrix/product.h"
 #include "tests/support/suite.h"
 
-#define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
-
 static const int64_t SIZES[] = {0, 1, 2, 3, 7, 8, 9, 17, 35, 70};
 
 /* Exactly as long as asked, so that a sanitizer sees any step outside. */

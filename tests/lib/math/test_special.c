@@ -6,7 +6,6 @@
 #include "lib/math/special.h"
 #include "tests/support/suite.h"
 
-#define COUNT(array) ((int)(sizeof(array) / sizeof *(array)))
 #define CLOSE(found, wanted, tolerance) close_at(__LINE__, found, (double)(wanted), tolerance)
 
 enum { BY_A = SPECIAL_BY(0), BY_B = SPECIAL_BY(1) };

@@ -5,8 +5,6 @@
 #include "tests/support/model.h"
 #include "tests/support/suite.h"
 
-#define COUNT(items) (int)(sizeof(items) / sizeof *(items))
-
 enum { SEEDS = 16 };
 
 static pmjit_mode *search(const pmjit_density *density, uint64_t seed, const double *start,

@@ -119,6 +119,14 @@ class AfterTheFit(Case):
         streamed = fit.model.sample(seed=1, out=self.folder / "streamed")
         assert_allclose(pmjit.read_draws(self.folder / "streamed")["gap"], streamed["gap"], 1e-8)
 
+    def test_a_resumed_run_has_the_draws_of_a_longer_one(self) -> None:
+        whole = towns_fit()
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            whole.model.sample(seed=1, draws=50, out=self.folder / "fit", threads_per_chain=2)
+        assert_array_equal(pmjit.resume(self.folder / "fit", draws=1000)["B"], whole["B"])
+        self.assertRaises(pmjit.FileError, pmjit.resume, self.folder)
+
     def test_the_report(self) -> None:
         report = towns_fit().report(title="Two towns")
         report.save(self.folder / "report.html")

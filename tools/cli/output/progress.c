@@ -94,7 +94,7 @@ bool progress_read(Progress *progress, const Arguments *arguments)
         word = isatty(STDERR_FILENO) && !(terminal && strcmp(terminal, "dumb") == 0) ? "bar" : "none";
     for (ProgressStyle style = PROGRESS_NONE; style <= PROGRESS_LOG; style++) {
         if (strcmp(word, names[style]) == 0) {
-            *progress = (Progress){.style = style};
+            *progress = (Progress){.style = style, .is_in_repl = arguments->store != NULL};
             return true;
         }
     }
@@ -104,15 +104,18 @@ bool progress_read(Progress *progress, const Arguments *arguments)
 /* ---- Ctrl-C ---- */
 
 static _Atomic double interrupted_at; /* or 0 */
-static const struct sigaction *former_action;
+static atomic_bool is_terminated;
+static const struct sigaction *former_actions;
 
 /* Programs that pass the signal on may send it twice at once, which is no reason to lose the draws. */
 static void on_interrupt(int number)
 {
+    if (number == SIGTERM)
+        is_terminated = true;
     if (interrupted_at == 0) {
         interrupted_at = clock_seconds();
     } else if (clock_seconds() > interrupted_at + 1) {
-        sigaction(number, former_action, NULL);
+        sigaction(number, &former_actions[number == SIGTERM], NULL);
         raise(number);
     }
 }
@@ -130,17 +133,22 @@ static bool watch(void *context, const pmjit_progress *state)
 void progress_begin(Progress *progress, pmjit_run *run)
 {
     interrupted_at = 0;
-    former_action = &progress->former_action;
-    sigaction(SIGINT, &(struct sigaction){.sa_handler = on_interrupt, .sa_flags = SA_RESTART},
-              &progress->former_action);
+    former_actions = progress->former_actions;
+    const struct sigaction stop = {.sa_handler = on_interrupt, .sa_flags = SA_RESTART};
+    sigaction(SIGINT, &stop, &progress->former_actions[0]);
+    sigaction(SIGTERM, &stop, &progress->former_actions[1]);
     pmjit_run_set_progress(run, watch, progress, SECONDS_BETWEEN_FRAMES);
 }
 
 void progress_end(Progress *progress)
 {
-    sigaction(SIGINT, &progress->former_action, NULL);
-    former_action = NULL;
+    sigaction(SIGINT, &progress->former_actions[0], NULL);
+    sigaction(SIGTERM, &progress->former_actions[1], NULL);
+    former_actions = NULL;
     if (progress->is_bar_shown)
         fputs("\r\033[K", stderr);
     progress->is_bar_shown = false;
+    /* A command is about to end anyway, but the REPL would go on. */
+    if (is_terminated && progress->is_in_repl)
+        raise(SIGTERM);
 }

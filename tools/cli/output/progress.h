@@ -13,15 +13,16 @@ typedef struct {
     bool is_bar_shown;
     uint64_t logged_done;
     double logged_seconds;
-    struct sigaction former_action;
+    bool is_in_repl;
+    struct sigaction former_actions[2]; /* for SIGINT and SIGTERM */
 } Progress;
 
 /* Reads `--progress`, whose default is a bar if standard error is a terminal. Prints why, if it returns
  * false. */
 bool progress_read(Progress *progress, const Arguments *arguments);
 
-/* Between these two the run shows its progress, and Ctrl-C stops it. One more, over a second later, does
- * what it would have done before. Print nothing else in between. */
+/* Between these two the run shows its progress, and Ctrl-C or SIGTERM stops it. One more, over a second
+ * later, does what it would have done before. Print nothing else in between. */
 void progress_begin(Progress *progress, pmjit_run *run);
 void progress_end(Progress *progress);
 

@@ -22,7 +22,7 @@ from .fit import Fit, Interrupted
 from .layout import Variable
 from .loo import Comparison, Loo, compare
 from .mode import Mode
-from .model import Model, load
+from .model import Model, load, resume
 from .progress import Progress
 from .report import Report
 from .summary import Summary
@@ -55,4 +55,5 @@ __all__ = [
     "compare",
     "load",
     "read_draws",
+    "resume",
 ]

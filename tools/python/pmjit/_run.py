@@ -3,7 +3,7 @@
 import secrets
 from typing import Any
 
-from ._binding import FilePath, Handle, configure, lib, texts
+from ._binding import FilePath, Handle, configure, lib, texts, whole_number
 from .errors import ArgumentError
 
 _PROPOSALS = {"metropolis": "PROPOSAL_RANDOM_WALK", "mala": "PROPOSAL_LANGEVIN"}
@@ -11,6 +11,13 @@ _PROPOSALS = {"metropolis": "PROPOSAL_RANDOM_WALK", "mala": "PROPOSAL_LANGEVIN"}
 
 def seed_or_fresh(seed: int | None) -> int:
     return secrets.randbelow(10**9) if seed is None else seed
+
+
+def set_target(run: Handle, target_ess: float | None, max_draws: int | None) -> None:
+    if target_ess is not None:
+        lib.run_set_target_ess(run, target_ess, whole_number(max_draws or 0, "max_draws"))
+    elif max_draws is not None:
+        raise ArgumentError("`max_draws` is the cap for `target_ess`; without that, use `draws`")
 
 
 def nuts_sampler(

@@ -10,11 +10,11 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._binding import FilePath, Floats, Handle, configure, lib, texts, whole_number
+from ._binding import FilePath, Floats, Handle, configure, lib, texts
 from ._data import Data, DataSet, add_json, arrays_of, cells_of, labels_of
 from ._density import Evaluator, Point, floats
 from ._predict import predict
-from ._run import metropolis_sampler, nuts_sampler, seed_or_fresh
+from ._run import metropolis_sampler, nuts_sampler, seed_or_fresh, set_target
 from .draws import Draws, read_files
 from .errors import ArgumentError, warn
 from .fit import Fit, Interrupted
@@ -39,6 +39,12 @@ def _options_handle(options: Mapping[str, str | int]) -> Handle:
     for name, value in options.items():
         lib.options_set(handle, name, str(value))
     return handle
+
+
+def _with_warnings(fit: Fit, threads: int) -> Fit:
+    fit.warnings = texts(lib.summary_warning, lib.summarise(fit._handle, threads))
+    warn(fit.warnings)
+    return fit
 
 
 class Model:
@@ -192,6 +198,7 @@ class Model:
         warmup: int | None = None,
         seed: int | None = None,
         threads: int = 0,
+        threads_per_chain: int = 1,
         init: Point | Sequence[Point] | None = None,
         out: FilePath | None = None,
         progress: bool | Observer | None = None,
@@ -214,7 +221,7 @@ class Model:
 
         The settings and their defaults are those of `pmjit sample`, so each chain keeps 1000 draws. The seed
         fixes them, whatever `threads` is. `init` is one point or one for each chain, and may leave parameters
-        out. `out` is a folder that gets the fit as it is made. `time_limit` is in seconds.
+        out. `out` is a folder that gets the fit as it is made, for `pmjit.resume`. `time_limit` is in seconds.
 
         By default a terminal or a notebook shows a bar. `progress` may also be a function of a `Progress`,
         which stops the run by returning False. Ctrl-C raises `Interrupted`, which holds the draws so far.
@@ -226,10 +233,8 @@ class Model:
         configure(
             "run", run, discard=discard, keep_warmup=bool(keep_warmup), time_limit=time_limit, output=out
         )
-        if target_ess is not None:
-            lib.run_set_target_ess(run, target_ess, whole_number(max_draws or 0, "max_draws"))
-        elif max_draws is not None:
-            raise ArgumentError("`max_draws` is the cap for `target_ess`; without that, use `draws`")
+        configure("run", run, threads_per_chain=threads_per_chain)
+        set_target(run, target_ess, max_draws)
         if init is not None:
             self._add_starts(run, init, chains)
 
@@ -245,10 +250,7 @@ class Model:
         else:
             chosen = metropolis_sampler(sampler, of_nuts, **shared)
 
-        fit = self._run(chosen, run, out, progress)
-        fit.warnings = texts(lib.summary_warning, lib.summarise(fit._handle, threads))
-        warn(fit.warnings)
-        return fit
+        return _with_warnings(self._run(chosen, run, out, progress), threads)
 
     def _run(
         self, sampler: Handle, run: Handle, out: FilePath | None, progress: bool | Observer | None
@@ -297,8 +299,36 @@ class Model:
         return Fit(self, read_files(paths))
 
 
-def load(folder: FilePath, *, options: Mapping[str, str | int] | None = None) -> Fit:
-    """Reads a fit that `Fit.save` or `pmjit sample --out` wrote, and compiles its model."""
+def _saved_model(folder: FilePath, options: Mapping[str, str | int] | None) -> Model:
     record = lib.record_load(folder)
     named = {"source-name": lib.record_source_name(record), **(options or {})}
-    return Model(lib.record_text(record), lib.record_data(record), options=named).read_fit(folder)
+    return Model(lib.record_text(record), lib.record_data(record), options=named)
+
+
+def load(folder: FilePath, *, options: Mapping[str, str | int] | None = None) -> Fit:
+    """Reads a fit that `Fit.save` or `pmjit sample --out` wrote, and compiles its model."""
+    return _saved_model(folder, options).read_fit(folder)
+
+
+def resume(
+    folder: FilePath,
+    *,
+    draws: int | None = None,
+    target_ess: float | None = None,
+    max_draws: int | None = None,
+    time_limit: float | None = None,
+    threads: int = 0,
+    threads_per_chain: int = 1,
+    progress: bool | Observer | None = None,
+    options: Mapping[str, str | int] | None = None,
+) -> Fit:
+    """Goes on with the run that wrote to `folder`, or extends it, and returns all its draws.
+
+    With the `options` that its model had, they are the draws of a run that was never stopped.
+    """
+    run, model = lib.run_resume(folder), _saved_model(folder, options)
+    configure("run", run, draws=draws, time_limit=time_limit, threads=threads, threads_per_chain=threads_per_chain)
+    set_target(run, target_ess, max_draws)
+    if not lib.run_resumes_exactly(run, lib.model_density(model._handle)):
+        warn(["with another processor, build or tuning, the draws are as valid, but will differ"])
+    return _with_warnings(model._run(lib.run_sampler(run), run, None, progress), threads)
