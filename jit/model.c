@@ -35,7 +35,7 @@ pmjit_model *model_begin(const char *text, const pmjit_data *data, const pmjit_o
     model->text_digest = digest_add((Digest){0}, text, strlen(text));
     if (options_settings(options, &model->settings, error))
         model->script =
-            script_parse_for_host(text, options_source_name(options), options_functions(options), error);
+            script_parse_for_host(text, options_source_name(options), options_functions(options), options_limits(options), error);
     model->data = model->script ? data_share(data, error) : NULL;
     if (model->data)
         return model;

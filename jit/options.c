@@ -123,6 +123,8 @@ bool pmjit_options_set(pmjit_options *options, const char *name, const char *val
         return set_folder(&options->cache_folder, value, "XDG_CACHE_HOME", ".cache", error);
     if (strcmp(name, "profile") == 0)
         return set_folder(&options->profile_folder, value, "XDG_CONFIG_HOME", ".config", error);
+    if (strncmp(name, "max-", strlen("max-")) == 0)
+        return limits_set(&options->limits, name, value, error);
     return error_set(error, PMJIT_ERROR_ARGUMENT, "there is no option named `%.60s`", name);
 }
 
@@ -134,6 +136,12 @@ pmjit_function *options_functions(const pmjit_options *options)
 const char *options_source_name(const pmjit_options *options)
 {
     return options && options->source_name ? options->source_name : "model";
+}
+
+const Limits *options_limits(const pmjit_options *options)
+{
+    static const Limits defaults = {0};
+    return options ? &options->limits : &defaults;
 }
 
 bool options_settings(const pmjit_options *options, Settings *settings, pmjit_error **error)

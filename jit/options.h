@@ -19,11 +19,13 @@ struct pmjit_options {
     int width;
     pmjit_function *functions; /* a registry */
     PassSettings passes;
+    Limits limits;
 };
 
 /* These accept NULL options. */
 pmjit_function *options_functions(const pmjit_options *options);
 const char *options_source_name(const pmjit_options *options);
+const Limits *options_limits(const pmjit_options *options);
 bool options_settings(const pmjit_options *options, Settings *settings, pmjit_error **error);
 
 /* Call it whether or not options_settings succeeded. */

@@ -33,7 +33,7 @@ static void rehearse(Binder *b, BindPurpose purpose)
     for (int id = 0; id < b->script->symbols.all.count; id++)
         memset(&b->unknowns[id].state, 0, sizeof b->unknowns[id].state);
     b->outputs.count = 0;
-    b->keys_made = 0;
+    b->keys_made = b->dimension = 0;
     b->first_rand = (Span){0};
     b->sites = (DigestMap){.pool = &b->pool};
     b->program->buffers.items[BUFFER_CONSTANTS].size = 0;
@@ -105,6 +105,12 @@ static void bind(void *context)
     finish(b);
 }
 
+static void give_back(Arena *arena)
+{
+    arena_release(arena, (ArenaMark){0});
+    arena_free(arena);
+}
+
 void bind_model(Program *program, const BindRequest *request)
 {
     Trap *trap = &program->trap;
@@ -122,11 +128,13 @@ void bind_model(Program *program, const BindRequest *request)
         request->value->arena.trap = trap;
 
     pmjit_error *error = NULL;
+    trap->budget->place = &b.at.place;
     bool bound = trap_run(trap, bind, &b, &error);
+    trap->budget->place = NULL;
     pool_free(&b.pool);
-    arena_free(&b.arena);
-    arena_free(&b.scratch);
-    arena_free(&b.lasting);
+    give_back(&b.arena);
+    give_back(&b.scratch);
+    give_back(&b.lasting);
     if (!bound)
         trap_raise(trap, error);
 }

@@ -45,7 +45,7 @@ typedef struct {
     pmjit_value *value;
 } BindRequest;
 
-/* Fills a program that has just begun. Faults are raised on its trap. */
+/* Fills a program that has just begun. Faults are raised on its trap, which must have a budget. */
 void bind_model(Program *program, const BindRequest *request);
 
 #endif

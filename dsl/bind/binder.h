@@ -140,6 +140,8 @@ typedef struct {
     int *innermost;     /* by symbol: its variable, plus 1 */
     LIST(Change) trail; /* for undoing assignments */
     LIST(const Ast *) calls;
+    int64_t inlined;   /* calls of the model's functions within the outermost, counting one turn of each loop */
+    int64_t dimension; /* of the parameters so far */
 
     Unknown *unknowns; /* by symbol */
     LIST(Unknown *) mentioned;

@@ -5,7 +5,7 @@
 #include "dsl/bind/model/distribution.h"
 #include "dsl/bind/model/types.h"
 
-enum { LONGEST_QUOTE = 48 };
+enum { LONGEST_QUOTE = 48, MOST_WARNINGS = 100 };
 
 /* What the place of a fault does not show. */
 static const char *context_notes(Binder *b)
@@ -51,6 +51,9 @@ void fail_at(Binder *b, Span place, const char *format, ...)
 
 void warn(Binder *b, Span place, const char *format, ...)
 {
+    if (b->warnings.count == MOST_WARNINGS)
+        return;
+    trap_spend(b->trap, (int64_t)place.start); /* for finding its line */
     va_list values;
     va_start(values, format);
     const char *message = arena_vformat(&b->arena, format, values);

@@ -47,9 +47,12 @@ static void parse_all(void *context)
 {
     Script *script = context;
     Arena *arena = &script->arena;
+    trap_check(&script->trap, MAX_TEXT_BYTES, (int64_t)script->source.size, "the text has");
     script->source.name = arena_format(arena, "%s", script->source.name);
     script->source.text = arena_copy(arena, script->source.text, script->source.size + 1, 1);
     script->file = parse_model(arena, &script->symbols, &script->source);
+    Limits limits = script->budget.limits;
+    limits_lift(&script->budget.limits, MAX_NESTING); /* it is not meant for the prelude */
     script->has_generators |= symbols_find(&script->symbols, "rand") != NULL;
     const AstFile **prelude = ARENA_NEW(arena, const AstFile *, prelude_source_count);
     for (size_t i = 0; i < prelude_source_count; i++)
@@ -68,16 +71,19 @@ static void parse_all(void *context)
         FOR_EACH (constant, prelude[i]->constants)
             script->meanings[(*constant)->items[0]->name->id].prelude_constant = (*constant)->items[1];
     }
+    script->budget.limits = limits;
 }
 
 static Script *script_new(const char *text, const char *source_name, pmjit_function *host_functions,
-                          bool has_generators, pmjit_error **error)
+                          const Limits *limits, bool has_generators, pmjit_error **error)
 {
     Script *script = mem_alloc(1, sizeof *script);
     if (!script) {
         error_out_of_memory(error);
         return NULL;
     }
+    script->budget = budget_begin(limits);
+    script->trap.budget = &script->budget;
     script->has_generators = has_generators;
     script->host_functions = host_registry_share(host_functions);
     script->arena.trap = &script->trap;
@@ -91,18 +97,21 @@ static Script *script_new(const char *text, const char *source_name, pmjit_funct
 
 Script *script_parse(const char *text, const char *source_name, pmjit_error **error)
 {
-    return script_new(text, source_name, NULL, false, error);
+    /* The caller has no options, and a text that some allow must not be refused for its size alone. */
+    Limits limits = {0};
+    limits_lift(&limits, MAX_TEXT_BYTES);
+    return script_new(text, source_name, NULL, &limits, false, error);
 }
 
 Script *script_parse_for_host(const char *text, const char *source_name, pmjit_function *host_functions,
-                              pmjit_error **error)
+                              const Limits *limits, pmjit_error **error)
 {
-    return script_new(text, source_name, host_functions, false, error);
+    return script_new(text, source_name, host_functions, limits, false, error);
 }
 
 Script *script_with_generators(const Script *script, pmjit_error **error)
 {
-    return script_new(script->source.text, script->source.name, script->host_functions, true, error);
+    return script_new(script->source.text, script->source.name, script->host_functions, &script->budget.limits, true, error);
 }
 
 void script_free(Script *script)

@@ -28,6 +28,7 @@ static inline bool is_redefined(const Meaning *meaning)
 
 typedef struct {
     Trap trap;
+    Budget budget; /* its limits hold for every binding, and its memory counts towards theirs */
     Arena arena;
     Source source;
     Symbols symbols;
@@ -40,7 +41,7 @@ typedef struct {
 /* It leaves out the random generators, unless the text mentions `rand`. */
 Script *script_parse(const char *text, const char *source_name, pmjit_error **error);
 Script *script_parse_for_host(const char *text, const char *source_name, pmjit_function *host_functions,
-                              pmjit_error **error);
+                              const Limits *limits, pmjit_error **error);
 Script *script_with_generators(const Script *script, pmjit_error **error);
 void script_free(Script *script);
 

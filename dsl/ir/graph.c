@@ -5,7 +5,7 @@
 
 #include "dsl/ir/simplify.h"
 
-enum { SIZE_CAP = 1 << 20 };
+enum { SIZE_CAP = 1 << 20, NODE_STEPS = 25 };
 
 static uint32_t bucket_of(const Graph *graph, const Node *node)
 {
@@ -141,6 +141,7 @@ Ref ir_fetch(Graph *graph, int64_t region, Ref address)
 
 static Ref make(Graph *graph, IrOp op, int64_t tag, Ref a, Ref b, Ref c)
 {
+    trap_spend(graph->pool->trap, NODE_STEPS);
     Node node = combine(graph, op, tag, a, b, c);
     if (node.flags & NODE_KNOWN) {
         const Node *nodes = graph->nodes.items;

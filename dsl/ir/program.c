@@ -80,6 +80,7 @@ void program_free(Program *program)
 
 void program_check_cells(Program *program, int64_t size)
 {
+    trap_check(&program->trap, MAX_CELLS, size, "an array of the model has");
     if (size > PROGRAM_MAX_CELLS)
         trap_fail(&program->trap, PMJIT_ERROR_MODEL, (Span){0},
                   "the model needs an array of %lld cells, and the limit is %d", (long long)size,

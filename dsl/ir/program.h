@@ -169,7 +169,7 @@ Program *program_new(void);
 void program_begin(Program *program, bool simplifies);
 void program_free(Program *program);
 
-void program_check_cells(Program *program, int64_t size); /* against the limit for one buffer */
+void program_check_cells(Program *program, int64_t size); /* against the limits for one buffer */
 int32_t program_add_buffer(Program *program, int64_t size);
 Access program_add_constants(Program *program, int64_t count); /* for the caller to fill in */
 int program_add_scan(Program *program, Scan scan);

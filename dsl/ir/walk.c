@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+enum { NODE_STEPS = 12 };
+
 static void begin_marking(Graph *graph)
 {
     while (graph->marks.count < graph->nodes.count)
@@ -43,6 +45,7 @@ Walk walk_until(Graph *graph, Arena *arena, const Ref *roots, int root_count, Wa
         }
         positions[r] = marks[roots[r]].position;
     }
+    trap_spend(graph->pool->trap, NODE_STEPS * (int64_t)order.count);
     return (Walk){order.items, order.count, positions};
 }
 
@@ -68,6 +71,16 @@ void walk_remake_rest(Graph *graph, const Walk *walk, Ref *remade)
     for (int i = 0; i < walk->count; i++)
         if (!remade[i])
             remade[i] = walk_remake(graph, walk, i, remade);
+}
+
+double walk_steps(const Graph *graph, const Walk *walk)
+{
+    double steps = 1;
+    for (int i = 0; i < walk->count; i++) {
+        const Node *node = &graph->nodes.items[walk->nodes[i].ref];
+        steps += node->flags & NODE_KNOWN ? 0 : 1 + ir_ops[node->op].cost / 2.0;
+    }
+    return steps;
 }
 
 void walk_apply(const Graph *graph, const Walk *walk, int position, double *values, int pitch, int count)

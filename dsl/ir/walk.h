@@ -36,6 +36,9 @@ Ref walk_remake(Graph *graph, const Walk *walk, int position, const Ref *remade)
 /* Remakes each node for which `remade` still holds 0. */
 void walk_remake_rest(Graph *graph, const Walk *walk, Ref *remade);
 
+/* The steps of work in computing all of it on one row. */
+double walk_steps(const Graph *graph, const Walk *walk);
+
 /* Computes the node at `position` on `count` rows. Each node's rows lie at `values + position * pitch`. */
 void walk_apply(const Graph *graph, const Walk *walk, int position, double *values, int pitch, int count);
 

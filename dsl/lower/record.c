@@ -4,23 +4,24 @@
 #include "dsl/lower/recorder.h"
 
 enum { MAX_BLOCKS = 1 << 20 }; /* so that addresses are exact in a double */
+enum { SLOT_STEPS = 8 }; /* for one row of it, here and in the passes that follow */
 
 static double address_in(int block, int64_t offset)
 {
     return (double)(((int64_t)block << 32) + offset);
 }
 
-static void check_count(const Recorder *recorder, int64_t count, int64_t limit, const char *things)
+static void check_cells(const Recorder *recorder, int64_t cells)
 {
-    if (count > limit)
-        trap_fail(&recorder->program->trap, PMJIT_ERROR_MODEL, recorder->statement,
-                  "this needs more than the limit of %lld %s", (long long)limit, things);
+    trap_check(&recorder->program->trap, MAX_CELLS, cells, "what this keeps in memory has");
 }
 
 static int add_block(Recorder *recorder, int32_t buffer, int owner)
 {
     int block = recorder->blocks.count;
-    check_count(recorder, block, MAX_BLOCKS, "arrays");
+    if (block > MAX_BLOCKS)
+        trap_fail(&recorder->program->trap, PMJIT_ERROR_MODEL, recorder->statement,
+                  "this needs more than the limit of %d arrays", MAX_BLOCKS);
     POOL_PUSH(recorder->pool, recorder->blocks, (Block){.buffer = buffer, .owner = owner, .parent = block});
     return block;
 }
@@ -51,7 +52,7 @@ double record_external(Recorder *recorder, int32_t buffer)
 
 void record_place(Recorder *recorder, double address, int64_t offset)
 {
-    check_count(recorder, offset, PROGRAM_MAX_CELLS, "values");
+    check_cells(recorder, offset);
     recorder->blocks.items[block_of(address)].base = (int32_t)offset;
 }
 
@@ -59,7 +60,7 @@ double record_constants(Recorder *recorder, const Domain *domain, Ref value)
 {
     Program *program = recorder->program;
     int64_t first = program->buffers.items[BUFFER_CONSTANTS].size, end = first + domain->rows;
-    check_count(recorder, end, PROGRAM_MAX_CELLS, "cells of data");
+    check_cells(recorder, end);
     if (end >= recorder->constants_capacity) {
         recorder->constants_capacity = end + first + 1;
         program->constants = pool_resize(&program->pool, program->constants,
@@ -197,6 +198,7 @@ static Digest append_rows(Recorder *recorder, Template *template, const Request 
 {
     int slots = template->slot_count;
     Digest digest = request->digest;
+    trap_spend_each(&recorder->program->trap, domain->rows, SLOT_STEPS * slots);
     Rows rows = rows_begin(recorder->graph, recorder->scratch, domain, request->fillers.items, slots + 1);
     double *batch = ARENA_NEW(recorder->scratch, double, (size_t)slots *(size_t)rows.pitch);
     bool keeps_all = ir_equals(recorder->graph, request->fillers.items[slots], 1);
@@ -218,7 +220,7 @@ static Digest append_rows(Recorder *recorder, Template *template, const Request 
             slot_append(recorder, &template->slots[slot], batch + (ptrdiff_t)slot * kept, kept,
                         keeps_all ? domain->rows - rows.first - rows.count : 0);
         template->rows += kept;
-        check_count(recorder, template->rows, PROGRAM_MAX_CELLS, "rows");
+        trap_check(&recorder->program->trap, MAX_ROWS, template->rows, "over all its turns, this has");
     }
     return digest;
 }
@@ -228,7 +230,7 @@ static double record_results(Recorder *recorder, const Request *request, const D
     int owner = template_for(recorder, request);
     Template *template = &recorder->templates.items[owner];
     Block *block = &recorder->blocks.items[template->block];
-    check_count(recorder, block->size + cells, PROGRAM_MAX_CELLS, "cells");
+    check_cells(recorder, block->size + cells);
     int64_t rows_before = template->rows;
     double base = address_in(template->block, block->size);
     Digest digest = append_rows(recorder, template, request, domain, base);
@@ -342,7 +344,7 @@ double record_reserve(Recorder *recorder)
 
 void record_resize(Recorder *recorder, double address, int64_t cells)
 {
-    check_count(recorder, cells, PROGRAM_MAX_CELLS, "cells");
+    check_cells(recorder, cells);
     recorder->blocks.items[block_of(address)].size = cells;
 }
 

@@ -28,6 +28,7 @@ Rows rows_begin(Graph *graph, Arena *arena, const Domain *domain, const Ref *roo
                  .domain = domain,
                  .walk = walk_until(graph, arena, roots, root_count, is_known, NULL),
                  .pitch = domain->rows < BATCH ? (int)domain->rows : BATCH};
+    trap_spend_each(arena->trap, domain->rows, walk_steps(graph, &rows.walk));
     rows.values = ARENA_NEW(arena, double, (size_t)rows.walk.count *(size_t)rows.pitch);
     for (int position = 0; position < rows.walk.count; position++) {
         const Node *node = &graph->nodes.items[rows.walk.nodes[position].ref];

@@ -2,7 +2,6 @@
  * than a few times, and no statement stands where a value must. */
 #include <string.h>
 
-#include "dsl/syntax/parse.h"
 #include "dsl/syntax/parser.h"
 
 /* Each level of sharing doubles the visits that a walk pays to what is below. */
@@ -88,11 +87,11 @@ const Ast *node_make(Parser *p, const Ast *shape)
     }
     if (!node->statement && ((kind == AST_IF && shape->count == 2) || (kind == AST_BLOCK && !shape->count)))
         node->statement = &node->ast;
-    if (++node->depth > PARSE_MAX_DEPTH)
+    if (++node->depth > parser_deepest(p))
         parser_fail(p, node->ast.focus,
-                    "this makes the syntax tree deeper than the limit of %d levels\n"
+                    "this makes the syntax tree deeper than the limit of %d levels (`max-nesting`)\n"
                     "help: split it into several statements, or use an array with `sum` or a loop",
-                    PARSE_MAX_DEPTH);
+                    parser_deepest(p));
     return &node->ast;
 }
 

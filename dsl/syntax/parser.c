@@ -111,13 +111,20 @@ void parser_close(Parser *p, const ParseContext *outer)
     parser_advance(p);
 }
 
+int parser_deepest(const Parser *p)
+{
+    const Budget *budget = p->arena->trap->budget;
+    return budget ? (int)budget->limits.given[MAX_NESTING] : PARSE_MAX_DEPTH;
+}
+
 void parser_descend(Parser *p)
 {
-    if (++p->recursion > PARSE_MAX_DEPTH)
+    trap_spend(p->arena->trap, 0);
+    if (++p->recursion > parser_deepest(p))
         parser_fail(p, parser_here(p),
-                    "this is nested more deeply than the limit of %d levels\n"
+                    "this is nested more deeply than the limit of %d levels (`max-nesting`)\n"
                     "help: give names to the inner parts, in statements of their own",
-                    PARSE_MAX_DEPTH);
+                    parser_deepest(p));
 }
 
 void parser_ascend(Parser *p)

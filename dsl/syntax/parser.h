@@ -56,6 +56,7 @@ void parser_close(Parser *p, const ParseContext *outer);
 /* Every cycle of grammar functions passes through a pair of these. */
 void parser_descend(Parser *p);
 void parser_ascend(Parser *p);
+int parser_deepest(const Parser *p); /* the limit on nesting */
 
 /* Raises if two items have one name. `what` completes "`x` is …". */
 void parser_reject_repeats(Parser *p, const Ast *const *items, int count, const char *what);

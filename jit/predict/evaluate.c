@@ -19,7 +19,7 @@ pmjit_value *pmjit_evaluate(const char *text, const pmjit_data *data, const pmji
     }
     Script *script =
         script_parse_for_host(text, options && options->source_name ? options->source_name : "input",
-                              options_functions(options), error);
+                              options_functions(options), options_limits(options), error);
     BindRequest request = {.script = script,
                            .data = data,
                            .purpose = BIND_EVALUATE,

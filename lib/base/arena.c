@@ -6,7 +6,7 @@
 
 #include "lib/base/memory.h"
 
-enum { BLOCK_BYTES = 64 * 1024, GRAIN = alignof(max_align_t) };
+enum { BLOCK_BYTES = 64 * 1024, GRAIN = alignof(max_align_t), BYTES_IN_A_STEP = 8 };
 
 struct ArenaBlock {
     ArenaBlock *below;
@@ -21,11 +21,13 @@ static void push_block(Arena *arena, size_t bytes)
         arena->spare = NULL;
     } else {
         size_t size = bytes > BLOCK_BYTES ? bytes : BLOCK_BYTES;
+        trap_check_memory(arena->trap, size);
         block = mem_resize(NULL, 1, sizeof *block + size);
         if (!block)
             trap_out_of_memory(arena->trap);
         block->size = size;
     }
+    trap_count_memory(arena->trap, (int64_t)block->size);
     block->below = arena->top;
     arena->top = block;
     arena->used = 0;
@@ -34,13 +36,17 @@ static void push_block(Arena *arena, size_t bytes)
 void *arena_alloc(Arena *arena, size_t count, size_t size)
 {
     size_t bytes;
-    if (__builtin_mul_overflow(count, size, &bytes) || bytes > PTRDIFF_MAX)
+    if (__builtin_mul_overflow(count, size, &bytes) || bytes > PTRDIFF_MAX) {
+        trap_check_memory(arena->trap, SIZE_MAX);
         trap_out_of_memory(arena->trap);
+    }
     bytes = (bytes + GRAIN - 1) / GRAIN * GRAIN;
     if (!arena->top || bytes > arena->top->size - arena->used)
         push_block(arena, bytes);
     char *start = arena->top->bytes + arena->used;
     arena->used += bytes;
+    if (arena->trap->budget)
+        arena->trap->budget->work += (int64_t)(bytes / BYTES_IN_A_STEP);
     return memset(start, 0, bytes);
 }
 
@@ -69,10 +75,11 @@ static void copy_text(void *context)
 char *arena_take_text(Arena *arena, Text *text)
 {
     TextMove move = {arena, text, NULL};
-    bool copied = trap_run(arena->trap, copy_text, &move, NULL);
+    pmjit_error *error = NULL;
+    bool copied = trap_run(arena->trap, copy_text, &move, &error);
     text_discard(text);
     if (!copied)
-        trap_out_of_memory(arena->trap);
+        trap_raise(arena->trap, error);
     return move.copy;
 }
 
@@ -115,6 +122,7 @@ void arena_release(Arena *arena, ArenaMark mark)
     while (arena->top != mark.top) {
         ArenaBlock *block = arena->top;
         arena->top = block->below;
+        trap_count_memory(arena->trap, -(int64_t)block->size);
         if (!arena->spare && block->size == BLOCK_BYTES)
             arena->spare = block;
         else
@@ -125,7 +133,12 @@ void arena_release(Arena *arena, ArenaMark mark)
 
 void arena_free(Arena *arena)
 {
-    arena_release(arena, (ArenaMark){0});
+    while (arena->top) {
+        ArenaBlock *block = arena->top;
+        arena->top = block->below;
+        mem_free(block);
+    }
+    arena->used = 0;
     mem_free(arena->spare);
     arena->spare = NULL;
 }

@@ -26,7 +26,7 @@ char *arena_vformat(Arena *arena, const char *format, va_list values) PRINTF_LIK
 char *arena_take_text(Arena *arena, Text *text); /* moves the string in, and empties `text` */
 ArenaMark arena_mark(const Arena *arena);
 void arena_release(Arena *arena, ArenaMark mark);
-void arena_free(Arena *arena);
+void arena_free(Arena *arena); /* the trap may be gone by now, so its budget gets nothing back */
 
 #define ARENA_NEW(arena, Type, count) ((Type *)arena_alloc(arena, (size_t)(count), sizeof(Type)))
 

@@ -120,7 +120,8 @@ static int smaller(int a, int b)
 /* Insertions, deletions, substitutions and swaps of neighbours. */
 static int edit_distance(const utf8proc_int32_t *a, int m, const utf8proc_int32_t *b, int n)
 {
-    int cost[LONGEST_COMPARED + 1][LONGEST_COMPARED + 1] = {{0}};
+    int cost[LONGEST_COMPARED + 1][LONGEST_COMPARED + 1];
+    cost[m][n] = 0;
     for (int i = 0; i <= m; i++)
         for (int j = 0; j <= n; j++) {
             if (i == 0 || j == 0) {
@@ -139,7 +140,7 @@ void name_match_offer(NameMatch *match, const char *candidate)
 {
     utf8proc_int32_t a[LONGEST_COMPARED], b[LONGEST_COMPARED];
     int m = fold(match->wanted, a), n = fold(candidate, b);
-    if (m < 0 || n < 0 || strcmp(match->wanted, candidate) == 0)
+    if (m < 0 || n < 0 || 3 * abs(m - n) > (m > n ? m : n) || strcmp(match->wanted, candidate) == 0)
         return;
     int edits = edit_distance(a, m, b, n);
     if (3 * edits > (m > n ? m : n)) /* so one- and two-letter names match only by case */

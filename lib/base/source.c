@@ -4,6 +4,7 @@
 #include <utf8proc.h>
 
 enum { CONTEXT_BYTES = 100 }; /* shown on each side of the caret: data files may be one huge line */
+enum { LONGEST_WORD = 300 };
 
 static bool continues_character(char byte)
 {
@@ -70,6 +71,19 @@ static void add_excerpt(Text *out, Span span, size_t line_start)
         text_add(out, "^");
 }
 
+/* A message may quote a name, and a name may be as long as the text. */
+static void add_message(Text *out, const char *message, size_t size)
+{
+    for (size_t at = 0, length; at < size; at += length) {
+        length = strcspn(message + at, "` \n");
+        length += !length;
+        if (length > LONGEST_WORD)
+            source_excerpt(out, message + at, length, CONTEXT_BYTES);
+        else
+            text_add_bytes(out, message + at, length);
+    }
+}
+
 void span_report(Text *out, Span span, const char *severity, const char *message)
 {
     if (!span.source) {
@@ -87,7 +101,7 @@ void span_report(Text *out, Span span, const char *severity, const char *message
 
     size_t headline = strcspn(message, "\n");
     text_format(out, "%s:%zu:%zu: %s: ", span.source->name, span_line(span), column, severity);
-    text_add_bytes(out, message, headline);
+    add_message(out, message, headline);
     add_excerpt(out, span, line_start);
-    text_add(out, message + headline);
+    add_message(out, message + headline, strlen(message + headline));
 }

@@ -7,11 +7,12 @@
 
 #include <setjmp.h>
 
-#include "lib/base/error.h"
+#include "lib/base/budget.h"
 
 typedef struct {
     jmp_buf *target;
     pmjit_error *error;
+    Budget *budget; /* NULL for no limits */
 } Trap;
 
 /* Calls body(context). Returns false, with the error, if it raised one. Calls may nest. */
@@ -22,5 +23,23 @@ _Noreturn void trap_raise(Trap *trap, pmjit_error *error);
 _Noreturn void trap_fail(Trap *trap, pmjit_error_kind kind, Span span, const char *format, ...)
     PRINTF_LIKE(4, 5);
 _Noreturn void trap_out_of_memory(Trap *trap);
+
+/* Raises "`subject` more than the limit of …". The rest do nothing on a trap with no budget. */
+_Noreturn void trap_exceed(Trap *trap, LimitKind kind, const char *subject);
+
+static inline void trap_check(Trap *trap, LimitKind kind, int64_t amount, const char *subject)
+{
+    if (trap->budget && amount > trap->budget->limits.given[kind])
+        trap_exceed(trap, kind, subject);
+}
+
+/* Call the first before allocating. It raises if `bytes` more would be too many. */
+void trap_check_memory(Trap *trap, size_t bytes);
+void trap_count_memory(Trap *trap, int64_t change);
+
+/* Charges for work that is about to be done, and sees that the stack has room. A step is about a nanosecond.
+ * Every loop or recursion that a short text can make long must pass through one of these. */
+void trap_spend(Trap *trap, int64_t steps);
+void trap_spend_each(Trap *trap, int64_t count, double steps); /* safe from overflow */
 
 #endif

@@ -6,6 +6,7 @@
 #include "tools/cli/commands.h"
 #include "tools/cli/suggest.h"
 #include "tools/repl/commands/fits.h"
+#include "tools/repl/commands/limit.h"
 #include "tools/repl/language.h"
 #include "tools/repl/words.h"
 
@@ -121,6 +122,7 @@ static Status run_words(Session *session, const Command *command, const char *li
 {
     Strings words = {0};
     bool is_closed;
+    add_limit_words(session, command, &words);
     words_split(&words, *line == '?' ? line + 1 : line + name_length(line), &is_closed);
     size_t kept = session->store.kept_count;
     Status status = is_closed ? commands_run(command, &session->store, (int)words.count, words.items)

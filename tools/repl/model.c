@@ -6,6 +6,7 @@
 #include "tools/cli/input/inputs.h"
 #include "tools/cli/output/colour.h"
 #include "tools/cli/output/variables.h"
+#include "tools/repl/commands/limit.h"
 
 pmjit_outline *model_outline(const Session *session)
 {
@@ -69,7 +70,7 @@ char *with_definitions(const char *text, const char *source, const pmjit_data *d
 
 static pmjit_layout *bind(const Session *session, const char *text, const char *path, pmjit_error **error)
 {
-    pmjit_options *options = options_with_libraries(&session->store, error);
+    pmjit_options *options = limited_options(session, error);
     pmjit_layout *layout = NULL;
     if (options && (!path || pmjit_options_set(options, "source-name", path, error)))
         layout = pmjit_check(text, session->store.data, options, error);

@@ -12,6 +12,7 @@ typedef struct {
     char *refused;     /* a model that was not taken, for `edit`, or NULL */
     char *definitions; /* functions that were typed alone */
     char *model_path;  /* the file that the model came from or went to, or NULL */
+    Strings limits;    /* each NAME=VALUE that `limit` was given */
     pmjit_vocabulary *vocabulary;
     Editor *editor; /* NULL in a script */
     bool is_over;
@@ -28,7 +29,7 @@ void session_free(Session *session);
 
 extern const Command load_command, data_command, model_command, edit_command, undo_command, forget_command,
     save_command, fits_command, rename_command, compare_command, plot_command, hist_command, trace_command,
-    intervals_command, scatter_command, help_command, quit_command;
+    intervals_command, scatter_command, limit_command, help_command, quit_command;
 
 /* Counts through the REPL's commands and then the command line's. Both give NULL where there is none. */
 const Command *session_command(size_t index);

@@ -11,6 +11,7 @@
 #include "tools/repl/commands/load.h"
 #include "tools/repl/draws.h"
 #include "tools/repl/model.h"
+#include "tools/repl/commands/limit.h"
 
 enum { MOST_LABELS_SHOWN = 3, MOST_LISTED = 40 };
 
@@ -21,7 +22,7 @@ static pmjit_value *evaluate(const Session *session, const pmjit_data *data, con
 {
     char *with_model = with_definitions(text, session->store.text, NULL, true);
     char *whole = with_definitions(with_model, session->definitions, session->store.data, true);
-    pmjit_options *options = options_with_libraries(&session->store, error);
+    pmjit_options *options = limited_options(session, error);
     pmjit_value *value = options ? pmjit_evaluate(whole, data, options, seed, error) : NULL;
     pmjit_options_free(options);
     free(whole);

@@ -49,9 +49,19 @@ int64_t need_count(Binder *b, Value value, const char *what)
     if (!(count >= 0 && count == floor(count)))
         fail(b, "%s must be a whole number that is not negative, but it is %s", what,
              number_text(count).text);
-    if (count > PROGRAM_MAX_CELLS)
-        fail(b, "%s is %s, and the limit is %d", what, number_text(count).text, PROGRAM_MAX_CELLS);
+    if (count > (double)b->trap->budget->limits.given[MAX_CELLS])
+        trap_exceed(b->trap, MAX_CELLS, arena_format(&b->arena, "%s is %s, which is", what, number_text(count).text));
     return (int64_t)count;
+}
+
+void check_size(Binder *b, Shape shape)
+{
+    /* An empty array's other extents are multiplied too, for its strides. */
+    Shape filled = shape;
+    for (int axis = 0; axis < shape.rank; axis++)
+        filled.extents[axis] += !shape.extents[axis];
+    if (shape_size(filled) > b->trap->budget->limits.given[MAX_CELLS])
+        trap_exceed(b->trap, MAX_CELLS, arena_format(&b->arena, "%s has", shape_text(&b->arena, shape)));
 }
 
 Shape need_shape(Binder *b, const Value *extents, int count)
@@ -63,8 +73,7 @@ Shape need_shape(Binder *b, const Value *extents, int count)
     Shape shape = {.rank = count};
     for (int axis = 0; axis < count; axis++)
         shape.extents[axis] = need_count(b, extents[axis], "a size");
-    if (shape_size(shape) > PROGRAM_MAX_CELLS)
-        fail(b, "%s has more than the limit of %d cells", shape_text(&b->arena, shape), PROGRAM_MAX_CELLS);
+    check_size(b, shape);
     return shape;
 }
 
@@ -315,6 +324,7 @@ static bool select_items(Binder *b, Ref condition, Value a, Value other, Value *
 {
     if (a.count != other.count || a.definition != other.definition)
         return false;
+    trap_spend(b->trap, a.count);
     Value *items = ARENA_NEW(&b->arena, Value, a.count);
     for (int i = 0; i < a.count; i++)
         if (!select_values(b, condition, a.items[i], other.items[i], &items[i]))
@@ -356,6 +366,7 @@ Value tidied(Binder *b, Value value)
 Value computed(Binder *b, Value value)
 {
     if (value.kind == VALUE_TUPLE || value.kind == VALUE_LIST) {
+        trap_spend(b->trap, value.count);
         Value *items = ARENA_NEW(&b->arena, Value, value.count);
         for (int i = 0; i < value.count; i++)
             items[i] = computed(b, value.items[i]);

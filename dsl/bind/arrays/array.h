@@ -10,6 +10,7 @@ Ref need_scalar(Binder *b, Value value, const char *what);
 Ref need_condition(Binder *b, Value value);
 double need_fixed(Binder *b, Ref expression, const char *what); /* one number, known from the data */
 int64_t need_count(Binder *b, Value value, const char *what);
+void check_size(Binder *b, Shape shape); /* against the limit on cells */
 Shape need_shape(Binder *b, const Value *extents, int count);
 
 /* The offset of a cell, counting down the columns, from its positions; and back. NULL stands for the

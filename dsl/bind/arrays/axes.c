@@ -47,8 +47,9 @@ static void add_to_domain(Binder *b, Domain *domain, int axis, int64_t extent)
 {
     domain->axes[domain->count] = axis;
     domain->extents[domain->count++] = extent;
-    if (__builtin_mul_overflow(domain->rows, extent, &domain->rows) || domain->rows > PROGRAM_MAX_CELLS)
-        fail(b, "this has more than the limit of %d rows, counting the loops around it", PROGRAM_MAX_CELLS);
+    if (__builtin_mul_overflow(domain->rows, extent, &domain->rows))
+        domain->rows = INT64_MAX;
+    trap_check(b->trap, MAX_ROWS, domain->rows, "with the loops around it, this has");
 }
 
 Domain domain_over(Binder *b, AxisSet axes, Shape shape)

@@ -109,8 +109,17 @@ typedef struct {
     Value operands[2];
 } KernelCall;
 
+static double kernel_steps(const KernelCall *call)
+{
+    enum { MULTIPLICATIONS_IN_A_STEP = 8 };
+    double m = (double)call->sizes[0], n = (double)call->sizes[1], k = (double)call->sizes[2];
+    double factoring = call->kernel == KERNEL_SOLVE_LOWER ? 0 : m * m * m / 3;
+    return (call->kernel == KERNEL_PRODUCT ? m * n * k : factoring + m * m * n) / MULTIPLICATIONS_IN_A_STEP;
+}
+
 static const double *run_on_data(Binder *b, const KernelCall *call, const Domain *copies, AxisSet axes)
 {
+    trap_spend_each(b->trap, copies->rows, kernel_steps(call));
     const double *operands[2] = {NULL, NULL};
     int64_t steps[2] = {0, 0}, cells = kernel_cells(call->kernel, call->flags, MATRIX_C, call->sizes);
     for (int i = 0; i < ir_kernels[call->kernel].operands; i++) {

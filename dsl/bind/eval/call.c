@@ -14,6 +14,8 @@
 #include "dsl/bind/predict/summaries.h"
 #include "lib/math/special.h"
 
+enum { CALL_STEPS = 60 };
+
 static void add_arguments(Binder *b, const Ast *definition, const Value *values)
 {
     const Ast *names = definition->items[0];
@@ -21,12 +23,21 @@ static void add_arguments(Binder *b, const Ast *definition, const Value *values)
         add_variable(b, (Variable){.name = names->items[i]->name, .value = tidied(b, values[i])});
 }
 
-Value invoke(Binder *b, const Ast *function, const Value *arguments, const Value *owner)
+static void check_own_call(Binder *b, const Ast *function)
 {
+    trap_spend(b->trap, b->calls.count);
     FOR_EACH (caller, b->calls)
-        if (*caller == function && script_owns(b->script, function))
+        if (*caller == function)
             fail(b, "`%s` calls itself, and functions may not be recursive\nhelp: write it as a loop",
                  function->name->text);
+    b->inlined = b->calls.count ? b->inlined + 1 : 1;
+    trap_check(b->trap, MAX_INLINING, b->inlined, "writing out the functions that lead here takes");
+}
+
+Value invoke(Binder *b, const Ast *function, const Value *arguments, const Value *owner)
+{
+    if (script_owns(b->script, function))
+        check_own_call(b, function);
     POOL_PUSH(&b->pool, b->calls, function);
     Context outside = b->at;
     Scope scope = scope_begin(b);
@@ -151,6 +162,7 @@ static bool has_list(const Call *call)
 
 static Value apply(Binder *b, const Call *call)
 {
+    trap_spend(b->trap, CALL_STEPS);
     Meaning meaning = meaning_for(b, call->name, is_from_user(b, call));
     if (meaning.host)
         return call_host(b, meaning.host, call);

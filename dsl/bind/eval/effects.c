@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-enum { UNSEEN = -2 };
+enum { UNSEEN = -2, NODE_STEPS = 10 };
 
 static bool is_name(const Ast *ast, const Symbol *name)
 {
@@ -31,35 +31,72 @@ Addition as_addition(const Ast *statement)
                : (Addition){0};
 }
 
-static void note_place(Arena *arena, Effects *effects, const Ast *place, bool is_update)
+typedef struct {
+    Arena *arena;
+    const Symbol *counter;
+    bool counter_changes; /* it is assigned, or an inner loop takes its name */
+    Effects effects;
+    int *slots; /* a hash table of the effects by name: each holds a position, plus 1 */
+    int slot_count;
+} Reader;
+
+static int *slot_of(const Reader *reader, const Symbol *name)
+{
+    unsigned at = (unsigned)name->id * 2654435761U;
+    for (;; at++) {
+        int *slot = &reader->slots[at & (unsigned)(reader->slot_count - 1)];
+        if (!*slot || reader->effects.assigned.items[*slot - 1].name->name == name)
+            return slot;
+    }
+}
+
+/* NULL unless the node is the name of something that the loop assigns. */
+static Effect *effect_on(const Reader *reader, const Ast *ast)
+{
+    int slot = ast->kind == AST_NAME && reader->slots ? *slot_of(reader, ast->name) : 0;
+    return slot ? &reader->effects.assigned.items[slot - 1] : NULL;
+}
+
+static Effect *add_effect(Reader *reader, const Ast *name)
+{
+    int count = reader->effects.assigned.count;
+    if (2 * count >= reader->slot_count) {
+        reader->slot_count = count ? 4 * count : 8;
+        reader->slots = ARENA_NEW(reader->arena, int, reader->slot_count);
+        for (int i = 0; i < count; i++)
+            *slot_of(reader, reader->effects.assigned.items[i].name->name) = i + 1;
+    }
+    ARENA_PUSH(reader->arena, reader->effects.assigned,
+               (Effect){.name = name, .only_grows = true, .own_axis = UNSEEN});
+    *slot_of(reader, name->name) = count + 1;
+    return &reader->effects.assigned.items[count];
+}
+
+static void note_place(Reader *reader, const Ast *place, bool is_update)
 {
     if (place->kind == AST_TUPLE) {
         for (int i = 0; i < place->count; i++)
-            note_place(arena, effects, place->items[i], is_update);
-        return;
+            note_place(reader, place->items[i], is_update);
+    } else if (base_of(place)->name == reader->counter) {
+        reader->counter_changes = true;
+    } else {
+        Effect *effect = effect_on(reader, base_of(place));
+        effect = effect ? effect : add_effect(reader, base_of(place));
+        effect->is_indexed |= place->kind == AST_INDEX;
+        effect->is_updated |= is_update || place->kind == AST_INDEX;
     }
-    Effect *found = NULL;
-    FOR_EACH (effect, effects->assigned)
-        found = effect->name->name == base_of(place)->name ? effect : found;
-    if (!found) {
-        ARENA_PUSH(arena, effects->assigned,
-                   (Effect){.name = base_of(place), .only_grows = true, .own_axis = UNSEEN});
-        found = &effects->assigned.items[effects->assigned.count - 1];
-    }
-    found->is_indexed |= place->kind == AST_INDEX;
-    found->is_updated |= is_update || place->kind == AST_INDEX;
 }
 
-/* Returns whether an inner loop takes the name `counter` for itself. */
-static bool find_assignments(Arena *arena, Effects *effects, const Ast *ast, const Symbol *counter)
+static void find_assignments(Reader *reader, const Ast *ast)
 {
+    trap_spend(reader->arena->trap, NODE_STEPS);
     if (ast->kind == AST_ASSIGN || ast->kind == AST_UPDATE)
-        note_place(arena, effects, ast->items[0], ast->kind == AST_UPDATE);
-    effects->returns |= ast->kind == AST_RETURN;
-    bool is_shadowed = (ast->kind == AST_FOR || ast->kind == AST_ITERATOR) && ast->name == counter;
+        note_place(reader, ast->items[0], ast->kind == AST_UPDATE);
+    reader->effects.returns |= ast->kind == AST_RETURN;
+    reader->counter_changes |=
+        (ast->kind == AST_FOR || ast->kind == AST_ITERATOR) && ast->name == reader->counter;
     for (int i = 0; i < ast->count; i++)
-        is_shadowed |= find_assignments(arena, effects, ast->items[i], counter);
-    return is_shadowed;
+        find_assignments(reader, ast->items[i]);
 }
 
 static void note_indexing(Effect *effect, const Ast *ast, const Symbol *counter)
@@ -75,38 +112,34 @@ static void note_indexing(Effect *effect, const Ast *ast, const Symbol *counter)
         effect->own_axis = -1;
 }
 
-static void find_mentions(Effect *effect, const Ast *ast, const Symbol *counter, bool is_added_to)
+static void find_mentions(const Reader *reader, const Ast *ast, bool is_added_to)
 {
-    const Symbol *name = effect->name->name;
+    trap_spend(reader->arena->trap, NODE_STEPS);
     Addition addition = as_addition(ast);
-    if (addition.place && is_name(base_of(addition.place), name)) {
-        find_mentions(effect, addition.place, counter, true);
-        find_mentions(effect, addition.amount, counter, false);
+    if (addition.place && effect_on(reader, base_of(addition.place))) {
+        find_mentions(reader, addition.place, true);
+        find_mentions(reader, addition.amount, false);
         return;
     }
-    bool is_mention = is_name(base_of(ast), name);
-    effect->only_grows &= !is_mention || is_added_to;
-    if (is_mention && ast->kind == AST_INDEX)
-        note_indexing(effect, ast, counter);
-    else if (is_mention)
-        effect->own_axis = -1;
-    for (int i = is_mention; i < ast->count; i++)
-        find_mentions(effect, ast->items[i], counter, false);
+    Effect *effect = effect_on(reader, base_of(ast));
+    if (effect) {
+        effect->only_grows &= is_added_to;
+        if (ast->kind == AST_INDEX)
+            note_indexing(effect, ast, reader->counter);
+        else
+            effect->own_axis = -1;
+    }
+    for (int i = effect != NULL; i < ast->count; i++)
+        find_mentions(reader, ast->items[i], false);
 }
 
 Effects effects_of_loop(Arena *arena, const Ast *loop)
 {
-    Effects effects = {0};
-    const Ast *body = loop->items[1];
-    bool counter_changes = find_assignments(arena, &effects, body, loop->name);
-    for (int i = 0; i < effects.assigned.count; i++)
-        if (effects.assigned.items[i].name->name == loop->name) {
-            counter_changes = true;
-            effects.assigned.items[i--] = effects.assigned.items[--effects.assigned.count];
-        }
-    FOR_EACH (effect, effects.assigned) {
-        find_mentions(effect, body, loop->name, false);
-        effect->own_axis = counter_changes || effect->own_axis < 0 ? -1 : effect->own_axis;
-    }
-    return effects;
+    Reader reader = {.arena = arena, .counter = loop->name};
+    find_assignments(&reader, loop->items[1]);
+    if (reader.effects.assigned.count)
+        find_mentions(&reader, loop->items[1], false);
+    FOR_EACH (effect, reader.effects.assigned)
+        effect->own_axis = reader.counter_changes || effect->own_axis < 0 ? -1 : effect->own_axis;
+    return reader.effects;
 }

@@ -18,7 +18,7 @@
 #include "dsl/bind/predict/random.h"
 #include "dsl/bind/predict/sites.h"
 
-enum { MAX_DEPTH = 1500 }; /* of expressions and calls together, so that the stack lasts */
+enum { VISIT_STEPS = 60 };
 
 Value *evaluate_all(Binder *b, const Ast *const *items, int count)
 {
@@ -263,9 +263,11 @@ static Value visit(Binder *b, const Ast *ast, bool wants_value)
     b->at.node = ast;
     if (script_owns(b->script, ast))
         b->at.place = ast->focus;
-    if (++b->at.depth > MAX_DEPTH)
-        fail(b, "expressions and calls are nested more than the limit of %d deep", MAX_DEPTH);
+    trap_check(b->trap, MAX_CALL_DEPTH, ++b->at.depth, "expressions and calls are nested");
+    trap_spend(b->trap, VISIT_STEPS);
     Value value = dispatch(b, ast, wants_value);
+    if (value.shape.rank)
+        check_size(b, value.shape);
     b->at.depth--;
     b->at.node = node;
     b->at.place = place;

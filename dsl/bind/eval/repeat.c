@@ -66,9 +66,34 @@ static void positions_at(Binder *b, Shape shape, int64_t cell, Ref (*make)(Graph
         positions[axis] = make(b->graph, (double)(cell % extent(shape, axis)));
 }
 
+/* Where a run of turns stood after its first, which may do work that the others share. */
+typedef struct {
+    int64_t work, inlined;
+} Pace;
+
+/* Call it before each turn. A run that has used a fair part of the limit, and at that pace would pass it several
+ * times over, is refused now instead of many seconds later. */
+static void begin_turn(Binder *b, Pace *pace, int64_t turn, int64_t turns)
+{
+    enum { TURN_STEPS = 100, FAIR_PART = 64, TIMES_OVER = 4 };
+    const Budget *budget = b->trap->budget;
+    if (turn == 0) {
+        trap_spend_each(b->trap, turns, TURN_STEPS);
+        pace->inlined = b->inlined;
+    }
+    b->inlined = pace->inlined;
+    pace->work = turn <= 1 ? budget->work : pace->work;
+    int64_t spent = budget->work - pace->work, most = budget->limits.given[MAX_WORK];
+    if (spent > most / FAIR_PART &&
+        (double)spent * (double)turns > TIMES_OVER * (double)most * (double)(turn - 1))
+        trap_exceed(b->trap, MAX_WORK, "at the pace of its turns so far, this loop takes");
+}
+
 void repeat_in_turn(Binder *b, Shape shape, Turn turn, void *context)
 {
+    Pace pace = {0};
     for (int64_t cell = 0; cell < shape_size(shape); cell++) {
+        begin_turn(b, &pace, cell, shape_size(shape));
         ArenaMark mark = arena_mark(&b->arena);
         int nodes = b->graph->nodes.count;
         int64_t keepsakes = b->keepsakes;
@@ -152,8 +177,11 @@ Value tabulate(Binder *b, Shape shape, CellMaker make, void *context)
     if (!is_scalar(first) && shape.rank > 1)
         fail(b, "the elements of a matrix must be numbers, but the first is %s", describe(b, first));
     Value *items = ARENA_NEW(&b->arena, Value, size);
-    for (int64_t cell = 0; cell < size; cell++)
+    Pace pace = {0};
+    for (int64_t cell = 0; cell < size; cell++) {
+        begin_turn(b, &pace, cell, size);
         items[cell] = cell ? make_cell(b, &tabulation, cell) : first;
+    }
     Value result = vector_of(b, items, (int)size);
     return shape.rank > 1
                ? reshaped(b, need_array(b, result, "a comprehension with several variables"), shape)

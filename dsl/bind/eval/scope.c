@@ -39,6 +39,7 @@ void set_variable(Binder *b, int index, Value value)
 
 static bool is_conjunct(const Binder *b, Ref part, Ref whole)
 {
+    trap_spend(b->trap, 10);
     Node node = ir_node(b->graph, whole);
     return part == whole ||
            (node.op == IR_AND && (is_conjunct(b, part, node.args[0]) || is_conjunct(b, part, node.args[1])));

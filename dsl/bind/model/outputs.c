@@ -18,6 +18,19 @@ static const char *cell_name(Arena *arena, const Output *output, int64_t cell)
     return cell_text(arena, owner->data->name, data_shape(owner->data), (int64_t)owner->missing->cells[cell]);
 }
 
+/* -1 for a name that no output has yet. */
+static int64_t *place_in_draws(Binder *b, const char *name)
+{
+    return digest_map_at(&b->sites, digest_add((Digest){0}, name, strlen(name)));
+}
+
+static void push_output(Binder *b, Output output)
+{
+    if (!output.owner)
+        *place_in_draws(b, output.name) = b->outputs.count;
+    POOL_PUSH(&b->pool, b->outputs, output);
+}
+
 static Value read_input(Binder *b, Output *output, Shape shape)
 {
     Ref cell = offset_of_cell(b, shape, NULL);
@@ -78,6 +91,8 @@ static Value transform(Binder *b, Output *output, Value type)
 {
     Shape free = unconstrained_shape(b, type);
     output->unconstrained_size = shape_size(free);
+    b->dimension += output->unconstrained_size;
+    trap_check(b->trap, MAX_DIMENSION, b->dimension, "with this, the parameters have");
     if (shape_size(type.shape) == 0)
         return array(type.shape, constant(b, 0));
     if (is_bounded_type(type))
@@ -148,7 +163,7 @@ static Value declare(Binder *b, Output output, Value type)
     output.role = PMJIT_ROLE_PARAMETER;
     output.type = arena_format(&b->lasting, "%s", type_text(b, type));
     Value value = with_traits(transform(b, &output, type), type.type->traits);
-    POOL_PUSH(&b->pool, b->outputs, output);
+    push_output(b, output);
     return value;
 }
 
@@ -156,6 +171,7 @@ Value declare_parameter(Binder *b, const char *name, int order, Value type)
 {
     if (type.kind == VALUE_TYPE)
         return declare(b, (Output){.name = name, .order = order}, type);
+    trap_spend(b->trap, type.count);
     Value *members = ARENA_NEW(&b->arena, Value, type.count);
     for (int i = 0; i < type.count; i++)
         members[i] =
@@ -183,15 +199,14 @@ void add_output(Binder *b, Output output, Value value)
     output.shape = value.shape;
     if (writes_draw(b))
         write_output(b, &output, value);
-    POOL_PUSH(&b->pool, b->outputs, output);
+    push_output(b, output);
 }
 
 void bind_record(Binder *b, const Ast *ast)
 {
     const char *name = ast->name->text;
-    FOR_EACH (earlier, b->outputs)
-        if (strcmp(earlier->name, name) == 0 && !earlier->owner)
-            fail(b, "`%s` is already in the draws\nhelp: record this under another name", name);
+    if (*place_in_draws(b, name) >= 0)
+        fail(b, "`%s` is already in the draws\nhelp: record this under another name", name);
     b->at.is_recorded = true;
     Value value = need_array(b, evaluate(b, ast->items[0]), "what `:=` records");
     b->at.is_recorded = false;
@@ -209,6 +224,7 @@ static void sort_outputs(Binder *b)
         for (; at > 0 && outputs[at - 1].order > moved.order; at--)
             outputs[at] = outputs[at - 1];
         outputs[at] = moved;
+        trap_spend(b->trap, 4 * (int64_t)(i - at));
     }
 }
 
@@ -269,8 +285,7 @@ void finish_outputs(Binder *b)
             list_output(b, layout, output, (size_t)values, (size_t)dimension);
         values += shape_size(output->shape);
         dimension += output->unconstrained_size;
-        if (values > PROGRAM_MAX_CELLS)
-            fail(b, "a draw would have more than the limit of %d values", PROGRAM_MAX_CELLS);
+        trap_check(b->trap, MAX_CELLS, values, "a draw has");
     }
     Buffer *buffers = b->program->buffers.items;
     buffers[BUFFER_INPUT].size = (int32_t)(is_inverse ? values : dimension);

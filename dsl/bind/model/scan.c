@@ -121,6 +121,7 @@ static void scan_loop(Binder *b, Nest *nest, const Ast *body, const Ast *const *
 
 static void scan_node(Binder *b, Nest *nest, const Ast *ast, Use use)
 {
+    trap_spend(b->trap, 1);
     switch (ast->kind) {
     case AST_NAME: mention(b, nest, ast, use); return;
     case AST_FOR: scan_loop(b, nest, ast->items[1], &ast, 1); return;
@@ -203,7 +204,7 @@ static void check_all_can_resolve(Binder *b)
     const char *names = "", *advice = "";
     const Unknown *first = NULL;
     int count = 0;
-    enum { MOST_ADVISED = 8 };
+    enum { MOST_ADVISED = 8, MOST_NAMED = 20 };
     FOR_EACH (each, b->mentioned) {
         const Unknown *unknown = *each;
         const Symbol *name = unknown->mention->name;
@@ -216,7 +217,8 @@ static void check_all_can_resolve(Binder *b)
             (is_builtin_value(b, name) && !unknown->prior))
             continue;
         first = first ? first : unknown;
-        names = arena_format(&b->arena, "%s%s`%s`", names, count ? ", " : "", name->text);
+        if (count < MOST_NAMED)
+            names = arena_format(&b->arena, "%s%s`%s`", names, count ? ", " : "", name->text);
         if (++count <= MOST_ADVISED)
             advice = arena_format(&b->arena, "%s\nhelp: %s", advice, advice_for(b, unknown));
     }
@@ -224,6 +226,8 @@ static void check_all_can_resolve(Binder *b)
         if (first && is_sized_by((*each)->declaration, first->mention))
             advice = arena_format(&b->arena, "%s%s", advice_on_labels(b, (*each)->mention->name->text, NULL),
                                   advice);
+    if (count > MOST_NAMED)
+        names = arena_format(&b->arena, "%s and %d more", names, count - MOST_NAMED);
     if (first)
         fail_at(b, first->mention->span, "%s %s no value, type or prior%s", names,
                 count == 1 ? "has" : "have", advice);

@@ -313,6 +313,9 @@ static void warn_of_near_misses(Binder *b, const Unknown *parameter)
 
 void finish_unknowns(Binder *b)
 {
+    /* It is only advice, so it stops before its cost, parameters times names in the data, would show. */
+    enum { MOST_COMPARISONS = 200000 };
+    size_t comparisons = 0;
     FOR_EACH (each, b->mentioned) {
         Unknown *unknown = *each;
         const Ast *alias = through_alias(b, unknown->mention);
@@ -321,8 +324,10 @@ void finish_unknowns(Binder *b)
             resolve(b, unknown, unknown->mention->name);
         if (unknown->missing && unknown->state.is_resolved)
             fill_missing(b, unknown, (Value){0});
-        if (unknown->state.is_parameter)
+        if (unknown->state.is_parameter && comparisons < MOST_COMPARISONS) {
             warn_of_near_misses(b, unknown);
+            comparisons += data_count(b->request->data);
+        }
     }
     const Ast *instance = b->script->file->instance;
     for (int i = 0; instance && i < instance->count; i++) {

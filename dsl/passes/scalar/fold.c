@@ -10,6 +10,7 @@ double *compute_data(Program *program, Ref data, int32_t rows)
 {
     ArenaMark mark = arena_mark(&program->scratch);
     Walk walk = walk_from(&program->graph, &program->scratch, &data, 1);
+    trap_spend_each(&program->trap, rows, walk_steps(&program->graph, &walk));
     int pitch = rows < BATCH ? rows : BATCH;
     double *values = ARENA_NEW(&program->scratch, double, (size_t)walk.count *(size_t)pitch);
     double *results = POOL_NEW(&program->pool, double, rows);

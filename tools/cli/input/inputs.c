@@ -22,8 +22,23 @@ double clock_seconds(void)
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
+bool set_limit(pmjit_options *options, const char *setting, pmjit_error **error)
+{
+    /* With the prefix always there, no other option can be set this way. */
+    const char *start = setting + (strncmp(setting, "max-", strlen("max-")) == 0 ? strlen("max-") : 0);
+    size_t length = strcspn(start, "=");
+    char *name = format_text("max-%.*s", (int)length, start);
+    bool is_set = pmjit_options_set(options, name, start + length + (start[length] == '='), error);
+    free(name);
+    return is_set;
+}
+
 static bool set_options(pmjit_options *options, const Arguments *arguments, pmjit_error **error)
 {
+    const char *limit;
+    for (size_t i = 0; (limit = arguments_text_at(arguments, "limit", i)); i++)
+        if (!set_limit(options, limit, error))
+            return false;
     for (size_t i = 0; i < sizeof compile_options / sizeof *compile_options; i++) {
         const char *value = arguments_text(arguments, compile_options[i]);
         if (value && !pmjit_options_set(options, compile_options[i], value, error))

@@ -13,6 +13,9 @@ typedef struct {
     double read_seconds;
 } Inputs;
 
+/* Takes NAME=VALUE, and returns its error instead of printing it. */
+bool set_limit(pmjit_options *options, const char *setting, pmjit_error **error);
+
 /* Also tunes the model, if the command line asks. */
 Status inputs_read(Inputs *inputs, const Arguments *arguments);
 void inputs_free(Inputs *inputs);

@@ -46,6 +46,7 @@ def reworded(message: str) -> str:
     """Drops a prefix that the type already says, and spells the command's options as keywords."""
     message = re.sub(r"^(error|warning): ", "", message)
     message = re.sub(r"`--labels ([^`]+)`", lambda found: f"`labels=[{found[1].split(',')}]`", message)
+    message = re.sub(r"`--limit ([\w-]+)=N`", r"`options={'\1': N}`", message)
     return re.sub(r"`--decimal (\w+)`", r"`decimal='\1'`", message).replace("`--decimal`", "`decimal`")
 
 

@@ -48,7 +48,7 @@ class Model:
     the path of a CSV or JSON file, or a list of those. NaN, None and masked cells are missing, and text
     becomes codes from 1. Each item of `labels` names a column to read as labels however it looks, or several
     that share one set of codes. `decimal` is the mark in CSV files. `options` are those of
-    `pmjit_options_set`, such as {"cache": "on"}.
+    `pmjit_options_set`, such as {"cache": "on", "max-memory": 8 * 10**9}.
 
     A point is either the unconstrained vector, or a dict of the parameters' values on their own scale.
     """
