@@ -34,8 +34,8 @@ pmjit_model *model_begin(const char *text, const pmjit_data *data, const pmjit_o
         return NULL;
     model->text_digest = digest_add((Digest){0}, text, strlen(text));
     if (options_settings(options, &model->settings, error))
-        model->script =
-            script_parse_for_host(text, options_source_name(options), options_functions(options), options_limits(options), error);
+        model->script = script_parse_for_host(text, options_source_name(options), options_functions(options),
+                                              options_limits(options), error);
     model->data = model->script ? data_share(data, error) : NULL;
     if (model->data)
         return model;
@@ -68,7 +68,8 @@ Program *model_build_density(pmjit_model *model, Stage stage, pmjit_error **erro
 
 static bool compile(const pmjit_model *model, Code *code, Program *program, pmjit_error **error)
 {
-    return code_compile_cached(code, program, &model->settings.target, model->settings.cache_folder, error);
+    Target target = target_for_program(model->settings.target, program);
+    return code_compile_cached(code, program, &target, model->settings.cache_folder, error);
 }
 
 bool model_finish(pmjit_model *model, pmjit_error **error)

@@ -28,7 +28,10 @@ static void rehearse(Binder *b, BindPurpose purpose)
 {
     const BindRequest *real = b->request;
     b->request = &(BindRequest){.script = real->script, .data = real->data, .purpose = purpose};
+    /* It gets an allowance of its own, so that a column of labels does not halve the longest loop. */
+    int64_t work = b->trap->budget->work;
     run_model(b);
+    b->trap->budget->work = work;
     b->request = real;
     for (int id = 0; id < b->script->symbols.all.count; id++)
         memset(&b->unknowns[id].state, 0, sizeof b->unknowns[id].state);

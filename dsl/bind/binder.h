@@ -97,9 +97,11 @@ typedef struct {
     int first_assignable; /* assigning to an earlier one makes a new one instead */
     const Ast *function;  /* NULL in the model, its constants and its instance */
     bool in_model;
-    bool is_recorded;    /* inside a `:=` */
-    int attempts, turns; /* how many repeats around here are at once, and how many in turn */
-    int unrolled;        /* how many copies of this code the loops that are written out make */
+    bool is_recorded;     /* inside a `:=` */
+    int attempts, turns;  /* how many repeats around here are at once, and how many in turn */
+    int unrolled;         /* how many copies of this code the loops that are written out make */
+    const Ast *long_loop; /* the innermost that is bound turn by turn */
+    double sure_turns;    /* that its body takes in all, or fewer if the text does not show how many */
     int depth;
     const Ast *node;
     Span place, statement; /* the innermost of each in the user's text */
@@ -140,7 +142,7 @@ typedef struct {
     int *innermost;     /* by symbol: its variable, plus 1 */
     LIST(Change) trail; /* for undoing assignments */
     LIST(const Ast *) calls;
-    int64_t inlined;   /* calls of the model's functions within the outermost, counting one turn of each loop */
+    int64_t inlined; /* calls of the model's functions within the outermost, counting one turn of each loop */
     int64_t dimension; /* of the parameters so far */
 
     Unknown *unknowns; /* by symbol */

@@ -111,7 +111,8 @@ Script *script_parse_for_host(const char *text, const char *source_name, pmjit_f
 
 Script *script_with_generators(const Script *script, pmjit_error **error)
 {
-    return script_new(script->source.text, script->source.name, script->host_functions, &script->budget.limits, true, error);
+    return script_new(script->source.text, script->source.name, script->host_functions,
+                      &script->budget.limits, true, error);
 }
 
 void script_free(Script *script)

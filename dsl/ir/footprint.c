@@ -3,12 +3,22 @@
 /* A loop has a head and a tail besides its body, and the body is written for each. */
 enum { LOOP_INSTRUCTIONS = 20, LOOP_COPIES = 3 };
 
+/* A call has registers saved around it, and a select of scalars becomes a branch. */
+static int instructions_for(IrOp op)
+{
+    enum { CALL = 4, BRANCH = 8, CHEAPEST_CALL = 15 };
+    return op == IR_SELECT ? BRANCH : ir_ops[op].cost >= CHEAPEST_CALL ? CALL : 1;
+}
+
 static int64_t count_instructions(Program *program)
 {
     int64_t total = 0;
     FOR_EACH (operation, program->operations) {
         ArenaMark mark = arena_mark(&program->scratch);
-        int64_t body = map_walk(program, operation).count + operation->writes.count;
+        Walk walk = map_walk(program, operation);
+        int64_t body = operation->writes.count;
+        for (int i = 0; i < walk.count; i++)
+            body += instructions_for(ir_node(&program->graph, walk.nodes[i].ref).op);
         total += operation->rows > 1 || operation->is_matrix ? LOOP_INSTRUCTIONS + LOOP_COPIES * body : body;
         arena_release(&program->scratch, mark);
     }
@@ -51,7 +61,8 @@ void program_check_footprint(Program *program, bool is_compiled)
     Trap *trap = &program->trap;
     int64_t data_bytes = count_data_bytes(program);
     if (is_compiled) {
-        trap_check(trap, MAX_CODE, count_instructions(program), "the model's code has");
+        program->instructions = count_instructions(program);
+        trap_check(trap, MAX_CODE, program->instructions, "the model's code has");
         trap_check_memory(trap, (size_t)data_bytes);
     }
     trap_check(trap, MAX_MEMORY, data_bytes + count_workspace_cells(program) * (int64_t)sizeof(double),

@@ -162,6 +162,7 @@ typedef struct {
     double *constants; /* the cells of BUFFER_CONSTANTS */
     LIST(HostSite) host_sites;
     pmjit_function *host_functions; /* the registry that holds theirs, borrowed from the script */
+    int64_t instructions;           /* an estimate of its code, once its footprint has been checked */
 } Program;
 
 /* Returns NULL if memory runs out. Call program_begin on it, under its trap, before anything else. */

@@ -4,7 +4,7 @@
 #include "dsl/lower/recorder.h"
 
 enum { MAX_BLOCKS = 1 << 20 }; /* so that addresses are exact in a double */
-enum { SLOT_STEPS = 8 }; /* for one row of it, here and in the passes that follow */
+enum { SLOT_STEPS = 8 };       /* for one row of it, here and in the passes that follow */
 
 static double address_in(int block, int64_t offset)
 {

@@ -29,11 +29,11 @@ void session_free(Session *session)
 
 const Command *session_command(size_t index)
 {
-    static const Command *const own[] = {&load_command,   &data_command,      &model_command,   &edit_command,
-                                         &undo_command,   &forget_command,    &save_command,    &fits_command,
-                                         &rename_command, &compare_command,   &plot_command,    &hist_command,
-                                         &trace_command,  &intervals_command, &scatter_command, &limit_command, &help_command,
-                                         &quit_command};
+    static const Command *const own[] = {
+        &load_command,   &data_command, &model_command, &edit_command,      &undo_command,
+        &forget_command, &save_command, &fits_command,  &rename_command,    &compare_command,
+        &plot_command,   &hist_command, &trace_command, &intervals_command, &scatter_command,
+        &limit_command,  &help_command, &quit_command};
     enum { OWN_COUNT = sizeof own / sizeof(const Command *) };
     return index < OWN_COUNT ? own[index] : commands_at(index - OWN_COUNT);
 }

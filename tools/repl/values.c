@@ -8,10 +8,10 @@
 #include "tools/cli/output/columns.h"
 #include "tools/cli/output/table.h"
 #include "tools/cli/output/variables.h"
+#include "tools/repl/commands/limit.h"
 #include "tools/repl/commands/load.h"
 #include "tools/repl/draws.h"
 #include "tools/repl/model.h"
-#include "tools/repl/commands/limit.h"
 
 enum { MOST_LABELS_SHOWN = 3, MOST_LISTED = 40 };
 

@@ -2,9 +2,10 @@
 
 #include <math.h>
 
+#include "dsl/bind/arrays/store.h"
 #include "dsl/bind/model/distribution.h"
 
-enum { LARGEST_LAZY_EXPRESSION = 200 };
+enum { LARGEST_LAZY_EXPRESSION = 200, MOST_LAZY_PARTS = 64 };
 
 Value need_array(Binder *b, Value value, const char *what)
 {
@@ -50,7 +51,8 @@ int64_t need_count(Binder *b, Value value, const char *what)
         fail(b, "%s must be a whole number that is not negative, but it is %s", what,
              number_text(count).text);
     if (count > (double)b->trap->budget->limits.given[MAX_CELLS])
-        trap_exceed(b->trap, MAX_CELLS, arena_format(&b->arena, "%s is %s, which is", what, number_text(count).text));
+        trap_exceed(b->trap, MAX_CELLS,
+                    arena_format(&b->arena, "%s is %s, which is", what, number_text(count).text));
     return (int64_t)count;
 }
 
@@ -259,6 +261,22 @@ static Ref choose_part(Binder *b, const Value *parts, const int64_t *starts, int
     return substitute(b, stretched(b, parts[0]), &substitution);
 }
 
+/* With a tree of selects every cell pays for every part, so many parts are laid out in memory instead. */
+static Ref laid_out(Binder *b, const Value *parts, const int64_t *starts, int count, int axis, Shape shape)
+{
+    check_size(b, shape);
+    Store *store = store_new(b, array(shape, constant(b, 0)));
+    for (int i = 0; i < count; i++) {
+        Selection place = {.source = shape, .shape = parts[i].shape};
+        for (int along = 0; along < MAX_RANK; along++)
+            place.positions[along] =
+                ir_shift(b->graph, extent(place.shape, along) > 1 ? ir_axis(b->graph, along) : constant(b, 0),
+                         along == axis ? (double)starts[i] : 0);
+        store_write(b, store, &place, array(place.shape, stretched(b, parts[i])));
+    }
+    return store_finish(b, store).element;
+}
+
 Value concatenated(Binder *b, const Value *parts, int count, int axis)
 {
     Value *filled = ARENA_NEW(&b->arena, Value, count);
@@ -282,7 +300,9 @@ Value concatenated(Binder *b, const Value *parts, int count, int axis)
         filled[filled_count++] = parts[i];
         shape.extents[axis] += extent(part, axis);
     }
-    Ref element = filled_count ? choose_part(b, filled, starts, filled_count, axis) : constant(b, 0);
+    Ref element = filled_count > MOST_LAZY_PARTS ? laid_out(b, filled, starts, filled_count, axis, shape)
+                  : filled_count                 ? choose_part(b, filled, starts, filled_count, axis)
+                                                 : constant(b, 0);
     return with_traits(array(shape, element), count ? traits : 0);
 }
 

@@ -183,18 +183,41 @@ static void take_long_turn(Binder *b, const Ref *positions, void *context)
         compute_return(b);
 }
 
+static bool reads_locals(Binder *b, const Ast *ast)
+{
+    trap_spend(b->trap, 1);
+    bool does = ast->kind == AST_NAME && find_variable(b, ast->name) >= 0;
+    for (int i = 0; !does && i < ast->count; i++)
+        does = reads_locals(b, ast->items[i]);
+    return does;
+}
+
+/* How often a loop is sure to be met, at this same length, in the long loops around it. */
+static double sure_visits(Binder *b, const Ast *loop)
+{
+    const Ast *around = b->at.long_loop ? b->at.long_loop->items[1] : NULL;
+    bool is_unconditional = around == loop;
+    for (int i = 0; around && around->kind == AST_BLOCK && !is_unconditional && i < around->count; i++)
+        is_unconditional = around->items[i] == loop;
+    return is_unconditional && !reads_locals(b, loop->items[0]) ? b->at.sure_turns : 1;
+}
+
 static void take_each_turn(Binder *b, Loop *loop)
 {
+    Context outside = b->at;
+    double turns = sure_visits(b, loop->ast) * (double)loop->length;
+    check_turns(b, turns);
     FOR_EACH (carried, loop->carried)
         if (needs_store(carried)) {
             Variable variable = carried->before;
             variable.store = store_new(b, variable.value);
             change_variable(b, carried->variable, variable);
         }
-    int long_loop_axis = b->at.long_loop_axis;
+    b->at.long_loop = loop->ast;
+    b->at.sure_turns = loop->returns ? 1 : turns;
     b->at.long_loop_axis = b->at.end_axis;
     repeat_in_turn(b, vector_shape(loop->length), take_long_turn, loop);
-    b->at.long_loop_axis = long_loop_axis;
+    b->at = outside;
     FOR_EACH (carried, loop->carried)
         if (needs_store(carried)) {
             Variable variable = carried->before;

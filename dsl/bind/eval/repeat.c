@@ -3,7 +3,7 @@
 #include "dsl/bind/arrays/store.h"
 #include "dsl/bind/eval/scope.h"
 
-enum { LONGEST_LITERAL = 8, SPARE_AXES = 2 * MAX_RANK };
+enum { LONGEST_LITERAL = 8, SPARE_AXES = 2 * MAX_RANK, TURN_STEPS = 400 };
 
 typedef struct {
     Binder *b;
@@ -66,19 +66,28 @@ static void positions_at(Binder *b, Shape shape, int64_t cell, Ref (*make)(Graph
         positions[axis] = make(b->graph, (double)(cell % extent(shape, axis)));
 }
 
+void check_turns(Binder *b, double turns)
+{
+    if (turns * TURN_STEPS > (double)b->trap->budget->limits.given[MAX_WORK])
+        trap_exceed(
+            b->trap, MAX_WORK,
+            arena_format(&b->arena, "this must be compiled one turn at a time, and %.3g turns take", turns));
+}
+
 /* Where a run of turns stood after its first, which may do work that the others share. */
 typedef struct {
     int64_t work, inlined;
 } Pace;
 
-/* Call it before each turn. A run that has used a fair part of the limit, and at that pace would pass it several
- * times over, is refused now instead of many seconds later. */
+/* Call it before each turn. A run that has used a fair part of the limit, and at that pace would pass it
+ * twice over, is refused now instead of many seconds later. */
 static void begin_turn(Binder *b, Pace *pace, int64_t turn, int64_t turns)
 {
-    enum { TURN_STEPS = 100, FAIR_PART = 64, TIMES_OVER = 4 };
+    enum { FAIR_PART = 64, TIMES_OVER = 2 };
     const Budget *budget = b->trap->budget;
     if (turn == 0) {
-        trap_spend_each(b->trap, turns, TURN_STEPS);
+        check_turns(b, (double)turns);
+        trap_spend(b->trap, turns * TURN_STEPS);
         pace->inlined = b->inlined;
     }
     b->inlined = pace->inlined;

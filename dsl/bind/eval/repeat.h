@@ -22,4 +22,7 @@ void repeat(Binder *b, Shape shape, Turn turn, void *context);
 typedef Value (*CellMaker)(Binder *b, const Ref *positions, void *context);
 Value tabulate(Binder *b, Shape shape, CellMaker make, void *context);
 
+/* Refuses more turns, taken one by one, than the limit on work could ever allow. */
+void check_turns(Binder *b, double turns);
+
 #endif
