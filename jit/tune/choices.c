@@ -3,6 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "lib/draws/escape.h"
+
 const Choice tuning_choices[CHOICE_COUNT] = {
     [CHOICE_WIDTH] = {"width", {{"8", 8}, {"4", 4}, {"2", 2}}},
     [CHOICE_UNROLL] = {"unroll",
@@ -68,8 +70,8 @@ static bool fail_choice(const char *text, size_t length, pmjit_error **error)
         for (const Alternative *each = tuning_choices[kind].alternatives; each->word; each++)
             text_format(&known, "%c%s", each == tuning_choices[kind].alternatives ? '=' : '|', each->word);
     }
-    error_set(error, PMJIT_ERROR_ARGUMENT, "`%.*s` is not a choice of tuning\nhelp: they are %s",
-              length < 60 ? (int)length : 60, text, known.bytes ? known.bytes : "");
+    error_set(error, PMJIT_ERROR_ARGUMENT, "`%s` is not a choice of tuning\nhelp: they are %s",
+              printable_excerpt(text, length).text, known.bytes ? known.bytes : "");
     text_discard(&known);
     return false;
 }

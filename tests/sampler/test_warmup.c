@@ -80,12 +80,19 @@ START_TEST(settings_reach_their_stage)
 }
 END_TEST
 
+#define TEN_BYTES "σσσσσ"
+
 static const struct {
     const char *text;
     long draws;
     const char *message;
 } faults[] = {{"", UNSET, "expected a stage at the end"},
               {"fishr", UNSET, "`fishr` is not a stage of warm-up; use `search`, `tune`, `windowed`,"},
+              {"\033[2J\xff", UNSET, "`\\x1b[2J\\xff` is not a stage"},
+              {"tune(5, t0=\xff)", UNSET, "not `\\xff`"},
+              {"tune(5) \033", UNSET, "before `\\x1b`"},
+              {"a" TEN_BYTES TEN_BYTES TEN_BYTES TEN_BYTES TEN_BYTES TEN_BYTES TEN_BYTES TEN_BYTES TEN_BYTES,
+               UNSET, "σσ…` is not a stage"},
               {"search(5)", UNSET, "`draws` is not a setting of search; use `guess`,"},
               {"tune(5", UNSET, "expected `,` or `)` at the end"},
               {"tune(5) tune(6)", UNSET, "expected `,` in the warm-up stages, before `tune(6)`"},

@@ -5,8 +5,9 @@
 
 #include "lib/base/error.h"
 #include "lib/base/memory.h"
+#include "lib/draws/escape.h"
 
-enum { MOST_ITEMS = 1000, MOST_WORDS = 5, LONGEST_SHOWN = 40 };
+enum { MOST_ITEMS = 1000, MOST_WORDS = 5 };
 
 typedef struct {
     const char *name;
@@ -44,7 +45,10 @@ typedef struct {
     size_t length;
 } Word;
 
-#define SHOWN(word) (int)((word).length < LONGEST_SHOWN ? (word).length : LONGEST_SHOWN), (word).start
+static Excerpt shown(Word word)
+{
+    return printable_excerpt(word.start, word.length);
+}
 
 /* Its place in a list that ends with NULL, or -1. */
 static int find_word(Word word, const char *const *list)
@@ -65,7 +69,7 @@ static bool refuse_word(Word word, const char *what, const char *owner, const ch
     char *choices = text_finish(&text);
     if (!choices)
         return error_out_of_memory(error);
-    error_set(error, PMJIT_ERROR_ARGUMENT, "`%.*s` is not a %s of %s; use %s", SHOWN(word), what, owner,
+    error_set(error, PMJIT_ERROR_ARGUMENT, "`%s` is not a %s of %s; use %s", shown(word).text, what, owner,
               choices);
     mem_free(choices);
     return false;
@@ -95,13 +99,13 @@ static bool refuse_number(const Item *item, const SettingInfo *info, Word given,
 {
     const char *owner = item_name(item->kind);
     if (isinf(info->most))
-        return error_set(error, PMJIT_ERROR_ARGUMENT, "`%s` of %s must be a number above %s, not `%.*s`",
-                         info->name, owner, number_text(info->least).text, SHOWN(given));
+        return error_set(error, PMJIT_ERROR_ARGUMENT, "`%s` of %s must be a number above %s, not `%s`",
+                         info->name, owner, number_text(info->least).text, shown(given).text);
     bool is_open = info->range == RANGE_OPEN;
-    return error_set(error, PMJIT_ERROR_ARGUMENT, "`%s` of %s must be a %snumber %s %s %s %s, not `%.*s`",
+    return error_set(error, PMJIT_ERROR_ARGUMENT, "`%s` of %s must be a %snumber %s %s %s %s, not `%s`",
                      info->name, owner, info->range == RANGE_COUNT ? "whole " : "",
                      is_open ? "between" : "from", number_text(info->least).text, is_open ? "and" : "to",
-                     number_text(info->most).text, SHOWN(given));
+                     number_text(info->most).text, shown(given).text);
 }
 
 static bool is_in_range(const SettingInfo *info, double value)
@@ -162,8 +166,8 @@ static bool expected(const char *what, const char *at, pmjit_error **error)
 {
     if (!*at)
         return error_set(error, PMJIT_ERROR_ARGUMENT, "expected %s at the end of the warm-up stages", what);
-    return error_set(error, PMJIT_ERROR_ARGUMENT, "expected %s in the warm-up stages, before `%.*s`", what,
-                     SHOWN(((Word){at, strcspn(at, "\r\n")})));
+    return error_set(error, PMJIT_ERROR_ARGUMENT, "expected %s in the warm-up stages, before `%s`", what,
+                     shown((Word){at, strcspn(at, "\r\n")}).text);
 }
 
 /* setting := name "=" value | draws */

@@ -155,6 +155,15 @@ START_TEST(a_cached_object_that_does_not_link_is_made_again)
 }
 END_TEST
 
+START_TEST(an_unknown_choice_is_quoted_safely)
+{
+    pmjit_error *error = NULL;
+    ck_assert(!choices_parse(&(Target){0}, "width=4,math=\033[2J\xff", &error));
+    ASSERT_CONTAINS(pmjit_error_message(error), "`math=\\x1b[2J\\xff` is not a choice of tuning");
+    pmjit_error_free(error);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("choices");
@@ -165,6 +174,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, choices_reach_the_machine_code, 0, 2);
     tcase_add_test(tests, the_most_particular_tuning_applies);
     tcase_add_test(tests, a_cached_object_that_does_not_link_is_made_again);
+    tcase_add_test(tests, an_unknown_choice_is_quoted_safely);
     suite_add_tcase(suite, tests);
     return suite;
 }
