@@ -520,21 +520,21 @@ static bool read_labels(Reader *reader, DataArray *array, Span key)
     return read;
 }
 
-/* Only an array with no cells needs its shape spelled out. */
+/* Only an array with no cells needs its shape spelled out. Its strides must still be sizes. */
 static bool reshape(DataArray *array, const DataArray *shape)
 {
     if (array->count > 0 || shape->rank != 1 || shape->count > DATA_MAX_RANK)
         return false;
-    bool is_empty = false;
+    ptrdiff_t stride = 1;
     memset(array->extents, 0, sizeof array->extents);
     for (size_t axis = 0; axis < shape->count; axis++) {
-        if (!label_is_code(shape->cells[axis] + 1, INT32_MAX))
+        if (!label_is_code(shape->cells[axis] + 1, INT32_MAX) ||
+            __builtin_mul_overflow(stride, (ptrdiff_t)shape->cells[axis], &stride))
             return false;
         array->extents[axis] = (size_t)shape->cells[axis];
-        is_empty |= array->extents[axis] == 0;
     }
     array->rank = (int)shape->count;
-    return is_empty;
+    return stride == 0;
 }
 
 static bool read_shape(Reader *reader, DataArray *array, Span key)

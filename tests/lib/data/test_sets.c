@@ -220,6 +220,7 @@ START_TEST(damaged_saved_data_is_refused)
         SAVED("{\"cells\": [1], \"labels\": [\"a\", \"a\"]}"),
         SAVED("{\"labels\": [\"a\"]}"),
         SAVED("{\"cells\": [], \"shape\": [2, 3]}"),
+        SAVED("{\"cells\": [], \"shape\": [2000000000, 2000000000, 2000000000, 0]}"),
         SAVED("{\"cells\": [1], \"cells\": [2]}"),
     };
     for (int i = 0; i < COUNT(damaged); i++)
