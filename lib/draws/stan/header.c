@@ -58,15 +58,28 @@ static bool forgive_input(pmjit_error *cause, pmjit_error **error)
     return true;
 }
 
-static bool add_listed(Columns *columns, Piece list, size_t width, pmjit_error **error)
+/* Each cell gets a copy of the name, so a long name that the header does not bear out would take memory in
+ * the square of the file's size. A field spells all of a name but its closing brackets. */
+static bool could_spell(const TextList *fields, size_t first, size_t count, const char *name)
+{
+    size_t least = strlen(name) / 2;
+    for (size_t i = first; i < first + count; i++) {
+        if (strlen(fields->items[i]) < least)
+            return false;
+    }
+    return true;
+}
+
+static bool add_listed(Columns *columns, Piece list, const TextList *fields, pmjit_error **error)
 {
     for (bool ok = true; list.at;) {
         Indexed variable;
         if (!parse_indexed(piece_take(&list, '|'), ':', &variable) ||
-            cell_count(&variable) > width - columns->names.count)
+            cell_count(&variable) > fields->count - columns->names.count)
             return false;
         char *name = decoded(variable.stem);
-        ok = name ? columns_add_variable(columns, name, variable.rank, variable.indices, error)
+        ok = name ? could_spell(fields, columns->names.count, cell_count(&variable), name) &&
+                        columns_add_variable(columns, name, variable.rank, variable.indices, error)
                   : error_out_of_memory(error);
         mem_free(name);
         if (!ok)
@@ -173,8 +186,8 @@ static bool add_columns(Columns *columns, const TextList *fields, Piece variable
 {
     if (variables.at) {
         pmjit_error *cause = NULL;
-        if (add_statistics(columns, fields, &cause) &&
-            add_listed(columns, variables, fields->count, &cause) && agrees(columns, fields))
+        if (add_statistics(columns, fields, &cause) && add_listed(columns, variables, fields, &cause) &&
+            agrees(columns, fields))
             return true;
         columns_release(columns);
         if (!forgive_input(cause, error))

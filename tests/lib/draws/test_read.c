@@ -2,6 +2,7 @@
 #include <math.h>
 
 #include "lib/base/memory.h"
+#include "lib/base/text.h"
 #include "lib/pmjit.h"
 #include "tests/support/run.h"
 
@@ -137,6 +138,28 @@ START_TEST(our_list_of_variables_gives_way_to_an_edited_header)
 }
 END_TEST
 
+static long allocations_to_read(const char *text)
+{
+    long before = mem_allocation_count();
+    read_text(text);
+    return mem_allocation_count() - before;
+}
+
+START_TEST(a_long_name_that_the_header_lacks_is_not_copied_for_each_cell)
+{
+    enum { CELLS = 500 };
+    Text text = {0};
+    text_format(&text, "# pmjit_variables = a%0*d:%d\nlp__", CELLS, 0, CELLS);
+    for (int cell = 1; cell <= CELLS; cell++)
+        text_format(&text, ",b.%d", cell);
+    text_add(&text, "\n");
+    long plain = allocations_to_read(strchr(text.bytes, '\n') + 1);
+    ck_assert_int_lt(allocations_to_read(text.bytes), plain + CELLS);
+    ck_assert_str_eq(pmjit_draws_column_name(draws, CELLS), "b[500]");
+    text_discard(&text);
+}
+END_TEST
+
 START_TEST(a_file_cut_anywhere_gives_its_whole_rows_and_no_others)
 {
     static const char text[] = WHOLE;
@@ -218,6 +241,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, warm_up_that_is_not_there_takes_no_draws);
     tcase_add_test(tests, whole_arrays_are_variables_and_other_columns_are_scalars);
     tcase_add_test(tests, our_list_of_variables_gives_way_to_an_edited_header);
+    tcase_add_test(tests, a_long_name_that_the_header_lacks_is_not_copied_for_each_cell);
     tcase_add_test(tests, a_file_cut_anywhere_gives_its_whole_rows_and_no_others);
     tcase_add_test(tests, a_folder_gives_its_draws_in_order_and_nothing_else);
     tcase_add_loop_test(tests, a_fault_is_named_with_its_place, 0, COUNT(faults));
