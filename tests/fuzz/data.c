@@ -26,6 +26,8 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
         "\"e\": {}}",
         "2# note\nTitle\n\n\"body "
         "mass\"\tday\tshare\tok\n\"1,234.5\"\t2024-02-29\t5%\tyes\nNA\t2024-03-01\t7%\tno\n",
+        "1{\"pmjit data version\": 1, \"a\": {\"cells\": [], \"shape\": [2000000000, 3, 2000000000, 0]}, "
+        "\"b\": {\"fault\": \"x\"}, \"c\": {\"cells\": [null], \"bool\": false}}",
         "3N=10",
         "3x=[[1, 2.5], [null, 4]]",
         "4a,b\n\"1,234\",$5\n2,$6\n",
@@ -82,12 +84,6 @@ static void require_same(const pmjit_array *a, const pmjit_array *b)
         REQUIRE(strcmp(pmjit_array_label(a, i), pmjit_array_label(b, i)) == 0);
 }
 
-static void require_safe_to_print(const char *text)
-{
-    for (; text && *text; text++)
-        REQUIRE((unsigned char)*text >= ' ' || *text == '\n');
-}
-
 static void examine(const pmjit_data *data)
 {
     char *json = pmjit_data_to_json(data, NULL, 0, NULL);
@@ -96,9 +92,9 @@ static void examine(const pmjit_data *data)
     for (size_t i = 0; i < pmjit_data_count(data); i++) {
         const pmjit_array *array = pmjit_data_array(data, i);
         fuzz_touch(pmjit_array_header(array));
-        require_safe_to_print(pmjit_array_fault(array));
-        require_safe_to_print(pmjit_array_note(array));
-        require_safe_to_print(pmjit_array_warning(array));
+        fuzz_require_printable(pmjit_array_fault(array));
+        fuzz_require_printable(pmjit_array_note(array));
+        fuzz_require_printable(pmjit_array_warning(array));
         if (pmjit_array_fault(array))
             continue;
         require_sound(array);

@@ -101,11 +101,11 @@ static void summarise(const pmjit_draws *draws)
     pmjit_summary *summary = pmjit_summarise_selection(draws, selection, 1, &error);
     if (fuzz_outcome(summary, &error)) {
         for (size_t row = 0; row < pmjit_summary_row_count(summary); row++) {
-            fuzz_touch(pmjit_summary_name(summary, row));
+            fuzz_require_printable(pmjit_summary_name(summary, row));
             REQUIRE(!(pmjit_summary_quantile(summary, row, 0) > pmjit_summary_quantile(summary, row, 1)));
         }
         for (size_t i = 0; i < pmjit_summary_warning_count(summary); i++)
-            fuzz_touch(pmjit_summary_warning(summary, i));
+            fuzz_require_printable(pmjit_summary_warning(summary, i));
     }
     pmjit_summary_free(summary);
     pmjit_selection_free(selection);
@@ -118,8 +118,11 @@ static void write_again(const pmjit_draws *draws)
     FuzzPath folder = fuzz_path("again");
     if (fuzz_outcome(pmjit_draws_write(draws, folder.text, &error), &error)) {
         pmjit_draws *again = pmjit_draws_read((const char *const[]){folder.text}, 1, &error);
-        if (fuzz_outcome(again, &error))
-            require_sound(again);
+        if (!again)
+            fuzz_fail(__FILE__, __LINE__, pmjit_error_message(error));
+        require_sound(again);
+        for (size_t chain = 0; chain < pmjit_draws_chain_count(draws); chain++)
+            REQUIRE(pmjit_draws_length(again, chain) == pmjit_draws_length(draws, chain));
         pmjit_draws_free(again);
     }
     fuzz_remove(folder.text);

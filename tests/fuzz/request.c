@@ -10,7 +10,7 @@
 
 #include "lib/base/text.h"
 #include "tests/fuzz/support/harness.h"
-#include "tools/serve/call.h"
+#include "tools/serve/methods/methods.h"
 #include "tools/serve/protocol.h"
 
 #define REQUEST(method, params) \
@@ -66,6 +66,107 @@ int LLVMFuzzerInitialize(int *argc, char ***argv)
     json_object_seed(1);
     signal(SIGPIPE, SIG_IGN);
     return 0;
+}
+
+/* ---- Mutation. Changing bytes nearly always breaks the JSON, so some changes are to one parameter. ---- */
+
+static const Method *method_of(const json_t *request)
+{
+    const char *name = json_string_value(json_object_get(request, "method"));
+    Call call = {0};
+    bool is_found = name && call_find_method(&call, name);
+    free(call.message);
+    return is_found ? call.method : NULL;
+}
+
+static size_t pick(unsigned *seed, size_t count)
+{
+    return (size_t)rand_r(seed) % count;
+}
+
+static json_t *new_value(const json_t *old, unsigned *seed)
+{
+    static const char values[] =
+        "[null, true, false, 0, 1, 2, 3, 4, 20, 60, -1, 0.5, 2.0, 1e-300, 1e308, 4294967296, "
+        "9223372036854775807,"
+        "[], {}, [[]], [1], [2], [0, 0, 0], [1e308, -1e308, 800], [[0, 1], [2, 3]], {\"s\": -1}, {\"m\": "
+        "[1]},"
+        "{\"g\": [\"c\"], \"y\": [null]}, [{}, {\"s\": 1}], [\"s\", \"m[2]\"], \"\", \"m\", \"NaN\", "
+        "\"-Inf\","
+        "\"g\\nb\", \"metropolis\", \"dense\", \"low-rank\", \"windowed(60)\", \"search, fisher(55)\","
+        "\"éééééééééééééééééééééééééééééééééééééééééééééééé\"]";
+    char text[256];
+    size_t length = json_string_length(old);
+    if (length > 0 && length < sizeof text && pick(seed, 2)) {
+        memcpy(text, json_string_value(old), length);
+        json_t *string = json_stringn(text, LLVMFuzzerMutate((uint8_t *)text, length, sizeof text));
+        if (string)
+            return string;
+    }
+    json_t *all = json_loads(values, 0, NULL);
+    REQUIRE(all);
+    json_t *value = json_incref(json_array_get(all, pick(seed, json_array_size(all))));
+    json_decref(all);
+    return value;
+}
+
+static const char *pick_key(json_t *object, const char *const *keys, unsigned *seed)
+{
+    size_t count = 0;
+    while (keys && keys[count])
+        count++;
+    if (count > 0)
+        return keys[pick(seed, count)];
+    void *member = json_object_iter(object);
+    for (size_t i = member ? pick(seed, json_object_size(object)) : 0; i > 0; i--)
+        member = json_object_iter_next(object, member);
+    return member ? json_object_iter_key(member) : "m";
+}
+
+/* Changes or adds one member of a list or an object, at any depth. `keys` may be NULL. */
+static void change_member(json_t *parent, const char *const *keys, unsigned *seed)
+{
+    const char *key = json_is_object(parent) ? pick_key(parent, keys, seed) : NULL;
+    size_t index = pick(seed, json_array_size(parent) + 1);
+    json_t *old = key ? json_object_get(parent, key) : json_array_get(parent, index);
+    if ((json_is_object(old) || json_is_array(old)) && pick(seed, 3))
+        change_member(old, NULL, seed);
+    else if (key)
+        json_object_set_new(parent, key, new_value(old, seed));
+    else if (old)
+        json_array_set_new(parent, index, new_value(old, seed));
+    else
+        json_array_append_new(parent, new_value(NULL, seed));
+}
+
+/* Of the first request. Returns the new size, or 0 if it changed nothing. */
+static size_t change_parameter(uint8_t *bytes, size_t size, size_t most, unsigned seed)
+{
+    size_t start = size > 0 && bytes[0] == '!';
+    const uint8_t *newline = memchr(bytes, '\n', size);
+    size_t end = newline ? (size_t)(newline - bytes) : size, rest = size - end;
+    json_t *request = json_loadb((const char *)bytes + start, end - start, 0, NULL);
+    const Method *method = method_of(request);
+    char *line = NULL;
+    if (method) {
+        change_member(json_object_get(request, "params"), method->params, &seed);
+        line = json_dumps(request, JSON_COMPACT);
+    }
+    json_decref(request);
+    size_t length = line ? strlen(line) : 0;
+    bool fits = line && start + length + rest <= most;
+    if (fits) {
+        memmove(bytes + start + length, bytes + end, rest);
+        memcpy(bytes + start, line, length);
+    }
+    free(line);
+    return fits ? start + length + rest : 0;
+}
+
+size_t LLVMFuzzerCustomMutator(uint8_t *bytes, size_t size, size_t most, unsigned seed)
+{
+    size_t changed = pick(&seed, 3) ? change_parameter(bytes, size, most, seed) : 0;
+    return changed ? changed : LLVMFuzzerMutate(bytes, size, most);
 }
 
 /* ---- Replies ---- */
@@ -137,18 +238,28 @@ static void prepare(const Pipes *pipes)
     }
 }
 
+/* Preparing takes far longer than refusing a line. */
+static bool starts_with_request(const uint8_t *bytes, size_t size)
+{
+    json_t *json =
+        json_loadb((const char *)bytes, size, JSON_DISABLE_EOF_CHECK | JSON_DECODE_INT_AS_REAL, NULL);
+    bool is_request = json_is_array(json) || method_of(json);
+    json_decref(json);
+    return is_request;
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
     Pipes pipes;
     pthread_t thread;
     REQUIRE(pipe(pipes.requests) == 0 && pipe(pipes.replies) == 0 && start_thread(&thread, serve, &pipes));
-    bool is_prepared = size > 0 && bytes[0] == '!';
-    if (is_prepared)
+    bool is_marked = size > 0 && bytes[0] == '!';
+    if (is_marked && starts_with_request(bytes + 1, size - 1))
         prepare(&pipes);
 
     /* What the pipe has no room for is dropped, since nothing reads the replies yet. */
     REQUIRE(fcntl(pipes.requests[1], F_SETFL, O_NONBLOCK) == 0);
-    REQUIRE(write(pipes.requests[1], bytes + is_prepared, size - is_prepared) >= 0);
+    REQUIRE(write(pipes.requests[1], bytes + is_marked, size - is_marked) >= 0);
     close(pipes.requests[1]);
     Text replies = {0};
     while (receive(pipes.replies[0], &replies, PATIENCE_MILLISECONDS))

@@ -8,11 +8,23 @@
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <utf8proc.h>
 
 void fuzz_fail(const char *file, int line, const char *condition)
 {
-    fprintf(stderr, "%s:%d: error: this does not hold: %s\n", file, line, condition);
+    fprintf(stderr, "%s:%d: error: %s\n", file, line, condition);
     abort();
+}
+
+void fuzz_require_printable(const char *text)
+{
+    for (const char *at = text; at && *at;) {
+        utf8proc_int32_t code;
+        utf8proc_ssize_t size = utf8proc_iterate((const utf8proc_uint8_t *)at, -1, &code);
+        if (size < 0 || (utf8proc_category(code) == UTF8PROC_CATEGORY_CC && code != '\n' && code != '\t'))
+            fuzz_fail(__FILE__, __LINE__, text);
+        at += size;
+    }
 }
 
 bool fuzz_outcome(bool ok, pmjit_error **error)
@@ -23,7 +35,7 @@ bool fuzz_outcome(bool ok, pmjit_error **error)
     pmjit_error_kind kind = pmjit_error_kind_of(*error);
     if (kind == PMJIT_ERROR_INTERNAL || kind == PMJIT_ERROR_MEMORY)
         fuzz_fail(__FILE__, __LINE__, pmjit_error_message(*error));
-    REQUIRE(strstr(pmjit_error_message(*error), "error: "));
+    fuzz_require_printable(pmjit_error_message(*error));
     pmjit_error_free(*error);
     *error = NULL;
     return false;

@@ -10,13 +10,20 @@
 int LLVMFuzzerInitialize(int *argc, char ***argv);
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
 
+/* A harness may define the first, and call libFuzzer's own mutation from it. Both return the new size. */
+size_t LLVMFuzzerCustomMutator(uint8_t *bytes, size_t size, size_t most, unsigned seed);
+size_t LLVMFuzzerMutate(uint8_t *bytes, size_t size, size_t most);
+
 #define COUNT_OF(array) (sizeof(array) / sizeof *(array))
 
 #define REQUIRE(condition) ((condition) ? (void)0 : fuzz_fail(__FILE__, __LINE__, #condition))
 _Noreturn void fuzz_fail(const char *file, int line, const char *condition);
 
-/* Requires that a call has an error just if it failed, and one that blames the input. Frees it, sets *error
- * to NULL, and returns `ok`. */
+/* Requires UTF-8 with no control characters but newlines and tabs. It may be NULL. */
+void fuzz_require_printable(const char *text);
+
+/* Requires that a call has an error just if it failed, and a printable one that blames the input. Frees it,
+ * sets *error to NULL, and returns `ok`. */
 bool fuzz_outcome(bool ok, pmjit_error **error);
 
 /* Reads all of a string, so that the sanitizer sees it. It may be NULL. */
