@@ -177,11 +177,30 @@ static void name_value(Binder *b, Requirement *requirement, const Ast *shown)
                                                           : function;
 }
 
+/* In a plain function, where no distribution or type gathers the conditions. */
+static void require_alone(Binder *b, const Requirement *requirement, Ref condition)
+{
+    Ref fails = ir_not(b->graph, condition);
+    Spot spot;
+    if (is_data(b, fails) && !find_spot(b, fails, requirement->shape, &spot))
+        return;
+    if (is_data(b, fails) && ir_equals(b->graph, b->at.mask.parameters, 1))
+        fail(b, "`%s` needs %s, but %s%s", b->at.function->name->text, requirement->text,
+             finding(b, requirement->value, cell_at(b, stretched(b, requirement->value), &spot), &spot),
+             spot_text(b, &spot));
+    if (!b->at.is_recorded)
+        add_to_target(
+            b, array(requirement->shape, ir_select(b->graph, fails, constant(b, -INFINITY), constant(b, 0))));
+}
+
 Value builtin_require(Binder *b, const Call *call)
 {
     Requirement requirement = {
         .shape = call->arguments[0].shape, .value = call->arguments[1], .text = call->arguments[2].text};
     name_value(b, &requirement, call->ast->items[1]);
-    require_part(b, &requirement, call->arguments[0].element);
+    if (b->at.requirements)
+        require_part(b, &requirement, call->arguments[0].element);
+    else
+        require_alone(b, &requirement, call->arguments[0].element);
     return (Value){0};
 }
