@@ -211,7 +211,8 @@ const Operation *whole_buffer_writer(Program *program, int32_t buffer)
 
 void mark_written_buffers(const Program *program, int first, int end, bool *marks, bool mark)
 {
-    for (const Operation *operation = program->operations.items + first; first++ < end; operation++) {
+    for (int i = first; i < end; i++) {
+        const Operation *operation = &program->operations.items[i];
         if (operation->is_matrix)
             marks[operation->call.matrices[MATRIX_C].buffer] = mark;
         FOR_EACH (write, operation->writes)

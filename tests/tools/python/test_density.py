@@ -16,6 +16,10 @@ MODEL = pmjit.Model("μ ~ Normal(0, 1); σ ~ Exponential(1); y ~ Normal(μ, σ);
 
 
 class Density(Case):
+    def test_a_limit_is_an_option(self) -> None:
+        with self.assertRaisesRegex(pmjit.ModelError, "options={'max-dimension': N}"):
+            pmjit.Model("v::RealVector{3}", options={"max-dimension": 2})
+
     def test_value_gradient_and_hessian(self) -> None:
         u, sd, r = [0.3, math.log(1.5)], 1.5, (Y - 0.3) / 1.5
         value = -2 * math.log(2 * math.pi) - 0.045 - sd - 3 * math.log(sd) - r @ r / 2
