@@ -130,6 +130,7 @@ Operation map_like(const Operation *like)
 
 void map_write(Program *program, Operation *map, WriteKind kind, Access to, Ref value)
 {
+    trap_spend(&program->trap, kind == WRITE_ADD ? map->writes.count : 0);
     if (kind == WRITE_ADD)
         FOR_EACH (write, map->writes)
             if (write->kind == kind && write->to.buffer == to.buffer &&

@@ -21,7 +21,7 @@ static const struct {
     [MAX_ROWS] = {"max-rows", "rows", 500000000, 2 * BILLION},
     [MAX_CELLS] = {"max-cells", "cells", 200000000, 2 * BILLION},
     [MAX_DIMENSION] = {"max-dimension", "coordinates", 20000000, 2 * BILLION},
-    [MAX_CODE] = {"max-code", "instructions", 1000000, BILLION},
+    [MAX_CODE] = {"max-code", "instructions", 700000, BILLION},
     [MAX_WORK] = {"max-work", "steps", 12 * BILLION, 1000000 * BILLION},
     [MAX_MEMORY] = {"max-memory", "bytes", 1400000000, 1000000 * BILLION},
 };

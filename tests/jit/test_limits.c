@@ -222,6 +222,26 @@ START_TEST(a_long_literal_keeps_its_cells_in_place)
 }
 END_TEST
 
+START_TEST(writes_far_apart_still_add_up)
+{
+    enum { CELLS = 20000 };
+    Compiled compiled = compile("v::RealVector{20000}\ntarget += sin.(v[[1, 5, 9, 70, 300, 19999]])\n"
+                                "target += exp.(v[[2, 5, 11, 71, 301, 900, 20000]])",
+                                NULL);
+    double *u = mem_alloc(CELLS, sizeof *u), *gradient = mem_alloc(CELLS, sizeof *gradient), total = 0;
+    for (int i = 0; i < CELLS; i++)
+        gradient[i] = 7;
+    density_at(compiled, u, gradient);
+    for (int i = 0; i < CELLS; i++)
+        total += gradient[i];
+    assert_near(gradient[4], 2, 1e-12);
+    assert_near(total, 13, 1e-12);
+    mem_free(u);
+    mem_free(gradient);
+    compiled_free(compiled);
+}
+END_TEST
+
 START_TEST(very_long_code_is_still_right)
 {
     char *text = written((Recipe){"x = a\n", "if a > $\nx = x + a\nend\n", 2000, "target += x", ""});
@@ -342,6 +362,7 @@ Suite *test_suite(void)
     tcase_add_loop_test(tests, a_message_stays_short, 0, COUNT(wordy));
     tcase_add_loop_test(tests, a_long_text_costs_in_proportion, 0, COUNT(long_texts));
     tcase_add_loop_test(tests, a_long_literal_keeps_its_cells_in_place, 0, COUNT(literals));
+    tcase_add_test(tests, writes_far_apart_still_add_up);
     tcase_add_test(tests, very_long_code_is_still_right);
     tcase_add_test(tests, limits_hold_for_later_questions);
     tcase_add_test(tests, a_program_with_no_operations_is_within_limits);

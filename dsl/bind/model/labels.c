@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "dsl/bind/model/unknowns.h"
+#include "dsl/lower/recorder.h"
 
 /* An axis of an array, in a forest of those that are joined. A root knows their text column. */
 typedef struct {
@@ -12,16 +13,17 @@ typedef struct {
 
 /* An array in memory, with a line for each of its axes. */
 typedef struct {
-    const char *name; /* NULL unless it is in the draws */
     double address;
     Domain domain;
     int first_line;
+    int earlier; /* the last before it in its block, or -1 */
 } Stored;
 
 struct Labels {
     LIST(Line) lines;
     LIST(Stored) arrays;
     DigestMap seen;
+    DigestMap by_block, by_name; /* the last of the arrays in each block, and those in the draws */
 };
 
 static bool is_rehearsal(const Binder *b)
@@ -41,7 +43,7 @@ Labels *labels_new(Binder *b)
 {
     Labels *labels = any_text_column(b) ? ARENA_NEW(&b->lasting, Labels, 1) : NULL;
     if (labels)
-        labels->seen.pool = &b->pool;
+        labels->seen.pool = labels->by_block.pool = labels->by_name.pool = &b->pool;
     return labels;
 }
 
@@ -111,14 +113,25 @@ static Ref with_axes_at_start(Binder *b, Ref expression, AxisSet axes)
     return substitute(b, expression, &start);
 }
 
+static int64_t *last_in_block(Labels *labels, double address)
+{
+    int block = block_of(address);
+    return digest_map_at(&labels->by_block, digest_add((Digest){0}, &block, sizeof block));
+}
+
+static int64_t *array_named(Labels *labels, const char *name)
+{
+    return digest_map_at(&labels->by_name, digest_add((Digest){0}, name, strlen(name)));
+}
+
 /* The line that some addresses walk from end to end, or -1. */
-static int line_through(const Labels *labels, const double *addresses, int64_t length)
+static int line_through(Labels *labels, const double *addresses, int64_t length)
 {
     double step = addresses[1] - addresses[0];
     for (int64_t i = 2; i < length; i++)
         if (addresses[i] - addresses[i - 1] != step)
             return -1;
-    for (int i = labels->arrays.count - 1; i >= 0; i--) {
+    for (int64_t i = *last_in_block(labels, addresses[0]); i >= 0; i = labels->arrays.items[i].earlier) {
         const Stored *stored = &labels->arrays.items[i];
         if (addresses[0] < stored->address || addresses[0] >= stored->address + (double)stored->domain.rows)
             continue;
@@ -157,7 +170,11 @@ static void add_array(Binder *b, const char *name, double address, const Domain 
     int first_line = b->labels->lines.count;
     for (int k = 0; k < domain->count; k++)
         join_along(b, new_line(b, NULL), source, domain->axes[k], domain->extents[k]);
-    POOL_PUSH(&b->pool, b->labels->arrays, (Stored){name, address, *domain, first_line});
+    int64_t *last = last_in_block(b->labels, address);
+    POOL_PUSH(&b->pool, b->labels->arrays, (Stored){address, *domain, first_line, (int)*last});
+    *last = b->labels->arrays.count - 1;
+    if (name)
+        *array_named(b->labels, name) = *last;
 }
 
 /* ---- What the binder reports ---- */
@@ -265,15 +282,12 @@ void labels_attach(Binder *b, Arena *arena, pmjit_variable *variable)
 {
     if (is_after_fit(b))
         attach_fitted(arena, variable, pmjit_layout_find(b->request->layout, variable->name));
-    for (int i = 0; b->labels && i < b->labels->arrays.count; i++) {
-        const Stored *stored = &b->labels->arrays.items[i];
-        if (!stored->name || strcmp(stored->name, variable->name) != 0)
-            continue;
-        for (int axis = 0; axis < variable->shape.rank; axis++) {
-            const DataArray *column = root_of(b->labels, stored->first_line + axis)->column;
-            if (column)
-                variable->labels[axis] = copied_labels(arena, (const char *const *)column->labels,
-                                                       column->label_count, variable->shape.extents[axis]);
-        }
+    int64_t stored = b->labels ? *array_named(b->labels, variable->name) : -1;
+    for (int axis = 0; stored >= 0 && axis < variable->shape.rank; axis++) {
+        const DataArray *column =
+            root_of(b->labels, b->labels->arrays.items[stored].first_line + axis)->column;
+        if (column)
+            variable->labels[axis] = copied_labels(arena, (const char *const *)column->labels,
+                                                   column->label_count, variable->shape.extents[axis]);
     }
 }

@@ -2,6 +2,7 @@
 
 #include <limits.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "dsl/bind/eval/evaluate.h"
@@ -214,18 +215,23 @@ void bind_record(Binder *b, const Ast *ast)
     assign_name(b, ast->name, labels_note_variable(b, name, value));
 }
 
-/* By insertion, which keeps ties in order and is quick on a list that is nearly sorted. */
+/* Ties keep their places. */
+static int by_order(const void *a, const void *b)
+{
+    const Output *first = *(const Output *const *)a, *second = *(const Output *const *)b;
+    return first->order != second->order ? (first->order > second->order ? 1 : -1) : (int)(first - second);
+}
+
 static void sort_outputs(Binder *b)
 {
-    Output *outputs = b->outputs.items;
-    for (int i = 1; i < b->outputs.count; i++) {
-        Output moved = outputs[i];
-        int at = i;
-        for (; at > 0 && outputs[at - 1].order > moved.order; at--)
-            outputs[at] = outputs[at - 1];
-        outputs[at] = moved;
-        trap_spend(b->trap, 4 * (int64_t)(i - at));
-    }
+    size_t count = (size_t)b->outputs.count;
+    const Output *unsorted = arena_copy(&b->arena, b->outputs.items, count, sizeof *unsorted);
+    const Output **order = ARENA_NEW(&b->arena, const Output *, count);
+    for (size_t i = 0; i < count; i++)
+        order[i] = &unsorted[i];
+    qsort((void *)order, count, sizeof *order, by_order);
+    for (size_t i = 0; i < count; i++)
+        b->outputs.items[i] = *order[i];
 }
 
 static void list_output(Binder *b, pmjit_layout *layout, const Output *output, size_t value, size_t free)

@@ -289,9 +289,12 @@ static bool replace_cholesky(Program *program, const Operation *cholesky, bool w
 
 static void replace_all(Program *program, bool wants_slopes)
 {
-    for (int i = 0; i < program->operations.count; i++) {
+    enum { MOST_ATTEMPTS = 200 }; /* each reads the whole program */
+    for (int i = 0, attempts = 0; i < program->operations.count && attempts < MOST_ATTEMPTS; i++) {
+        const Operation *operation = &program->operations.items[i];
+        attempts += operation->is_matrix && operation->call.kernel == KERNEL_CHOLESKY;
         ArenaMark mark = arena_mark(&program->scratch);
-        if (replace_cholesky(program, &program->operations.items[i], wants_slopes))
+        if (replace_cholesky(program, operation, wants_slopes))
             i = -1; /* the operations have moved */
         arena_release(&program->scratch, mark);
     }

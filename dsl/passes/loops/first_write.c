@@ -39,6 +39,37 @@ static void count_write(uint8_t *counts, Extent extent)
         counts[cell] = counts[cell] ? 2 : 1;
 }
 
+/* Going over the whole extent would cost far more than the rows do. */
+static bool is_sparse(const Operation *map, Extent extent)
+{
+    enum { CELLS_A_ROW = 64, ALWAYS_DENSE = 4096 };
+    return extent.end - extent.begin > ALWAYS_DENSE + CELLS_A_ROW * (int64_t)map->rows;
+}
+
+static void count_map_write(const Program *program, uint8_t *counts, const Operation *map, Access to)
+{
+    Extent extent = extent_of(program, map, to, NULL);
+    if (!is_sparse(map, extent)) {
+        count_write(counts, extent);
+        return;
+    }
+    for (int32_t row = 0; row < map->rows; row++) {
+        int32_t cell = index_at(program, to.index, row);
+        count_write(counts, (Extent){cell, cell + 1});
+    }
+}
+
+static bool is_first(const Program *program, const uint8_t *counts, const Operation *map, Access to)
+{
+    Extent extent = extent_of(program, map, to, NULL);
+    if (!is_sparse(map, extent))
+        return !memchr(counts + extent.begin, 2, (size_t)(extent.end - extent.begin));
+    for (int32_t row = 0; row < map->rows; row++)
+        if (counts[index_at(program, to.index, row)] == 2)
+            return false;
+    return true;
+}
+
 void pass_first_write(Program *program)
 {
     uint8_t **counts = ARENA_NEW(&program->scratch, uint8_t *, program->buffers.count);
@@ -51,14 +82,13 @@ void pass_first_write(Program *program)
         if (operation->is_matrix)
             count_write(counts[result.buffer], extent_of(program, operation, result, &operation->call));
         FOR_EACH (write, operation->writes)
-            count_write(counts[write->to.buffer], extent_of(program, operation, write->to, NULL));
+            count_map_write(program, counts[write->to.buffer], operation, write->to);
 
         FOR_EACH (write, operation->writes) {
             if (write->kind != WRITE_ADD || operation->scan ||
                 !rises(program, write->to.index, operation->rows))
                 continue;
-            Extent extent = extent_of(program, operation, write->to, NULL);
-            if (!memchr(counts[write->to.buffer] + extent.begin, 2, (size_t)(extent.end - extent.begin)))
+            if (is_first(program, counts[write->to.buffer], operation, write->to))
                 write->kind = WRITE_STORE;
         }
     }
