@@ -80,6 +80,7 @@ void program_free(Program *program)
 
 void program_check_cells(Program *program, int64_t size)
 {
+    trap_check(&program->trap, MAX_CELLS, size, "an array of the model has");
     if (size > PROGRAM_MAX_CELLS)
         trap_fail(&program->trap, PMJIT_ERROR_MODEL, (Span){0},
                   "the model needs an array of %lld cells, and the limit is %d", (long long)size,
@@ -129,6 +130,7 @@ Operation map_like(const Operation *like)
 
 void map_write(Program *program, Operation *map, WriteKind kind, Access to, Ref value)
 {
+    trap_spend(&program->trap, kind == WRITE_ADD ? map->writes.count : 0);
     if (kind == WRITE_ADD)
         FOR_EACH (write, map->writes)
             if (write->kind == kind && write->to.buffer == to.buffer &&
@@ -210,7 +212,8 @@ const Operation *whole_buffer_writer(Program *program, int32_t buffer)
 
 void mark_written_buffers(const Program *program, int first, int end, bool *marks, bool mark)
 {
-    for (const Operation *operation = program->operations.items + first; first++ < end; operation++) {
+    for (int i = first; i < end; i++) {
+        const Operation *operation = &program->operations.items[i];
         if (operation->is_matrix)
             marks[operation->call.matrices[MATRIX_C].buffer] = mark;
         FOR_EACH (write, operation->writes)

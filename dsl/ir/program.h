@@ -162,6 +162,7 @@ typedef struct {
     double *constants; /* the cells of BUFFER_CONSTANTS */
     LIST(HostSite) host_sites;
     pmjit_function *host_functions; /* the registry that holds theirs, borrowed from the script */
+    int64_t instructions;           /* an estimate of its code, once its footprint has been checked */
 } Program;
 
 /* Returns NULL if memory runs out. Call program_begin on it, under its trap, before anything else. */
@@ -169,7 +170,7 @@ Program *program_new(void);
 void program_begin(Program *program, bool simplifies);
 void program_free(Program *program);
 
-void program_check_cells(Program *program, int64_t size); /* against the limit for one buffer */
+void program_check_cells(Program *program, int64_t size); /* against the limits for one buffer */
 int32_t program_add_buffer(Program *program, int64_t size);
 Access program_add_constants(Program *program, int64_t count); /* for the caller to fill in */
 int program_add_scan(Program *program, Scan scan);

@@ -2,9 +2,10 @@
 
 #include <math.h>
 
+#include "dsl/bind/arrays/store.h"
 #include "dsl/bind/model/distribution.h"
 
-enum { LARGEST_LAZY_EXPRESSION = 200 };
+enum { LARGEST_LAZY_EXPRESSION = 200, MOST_LAZY_PARTS = 64 };
 
 Value need_array(Binder *b, Value value, const char *what)
 {
@@ -49,9 +50,20 @@ int64_t need_count(Binder *b, Value value, const char *what)
     if (!(count >= 0 && count == floor(count)))
         fail(b, "%s must be a whole number that is not negative, but it is %s", what,
              number_text(count).text);
-    if (count > PROGRAM_MAX_CELLS)
-        fail(b, "%s is %s, and the limit is %d", what, number_text(count).text, PROGRAM_MAX_CELLS);
+    if (count > (double)b->trap->budget->limits.given[MAX_CELLS])
+        trap_exceed(b->trap, MAX_CELLS,
+                    arena_format(&b->arena, "%s is %s, which is", what, number_text(count).text));
     return (int64_t)count;
+}
+
+void check_size(Binder *b, Shape shape)
+{
+    /* An empty array's other extents are multiplied too, for its strides. */
+    Shape filled = shape;
+    for (int axis = 0; axis < shape.rank; axis++)
+        filled.extents[axis] += !shape.extents[axis];
+    if (shape_size(filled) > b->trap->budget->limits.given[MAX_CELLS])
+        trap_exceed(b->trap, MAX_CELLS, arena_format(&b->arena, "%s has", shape_text(&b->arena, shape)));
 }
 
 Shape need_shape(Binder *b, const Value *extents, int count)
@@ -63,8 +75,7 @@ Shape need_shape(Binder *b, const Value *extents, int count)
     Shape shape = {.rank = count};
     for (int axis = 0; axis < count; axis++)
         shape.extents[axis] = need_count(b, extents[axis], "a size");
-    if (shape_size(shape) > PROGRAM_MAX_CELLS)
-        fail(b, "%s has more than the limit of %d cells", shape_text(&b->arena, shape), PROGRAM_MAX_CELLS);
+    check_size(b, shape);
     return shape;
 }
 
@@ -250,6 +261,22 @@ static Ref choose_part(Binder *b, const Value *parts, const int64_t *starts, int
     return substitute(b, stretched(b, parts[0]), &substitution);
 }
 
+/* With a tree of selects every cell pays for every part, so many parts are laid out in memory instead. */
+static Ref laid_out(Binder *b, const Value *parts, const int64_t *starts, int count, int axis, Shape shape)
+{
+    check_size(b, shape);
+    Store *store = store_new(b, array(shape, constant(b, 0)));
+    for (int i = 0; i < count; i++) {
+        Selection place = {.source = shape, .shape = parts[i].shape};
+        for (int along = 0; along < MAX_RANK; along++)
+            place.positions[along] =
+                ir_shift(b->graph, extent(place.shape, along) > 1 ? ir_axis(b->graph, along) : constant(b, 0),
+                         along == axis ? (double)starts[i] : 0);
+        store_write(b, store, &place, array(place.shape, stretched(b, parts[i])));
+    }
+    return store_finish(b, store).element;
+}
+
 Value concatenated(Binder *b, const Value *parts, int count, int axis)
 {
     Value *filled = ARENA_NEW(&b->arena, Value, count);
@@ -273,7 +300,9 @@ Value concatenated(Binder *b, const Value *parts, int count, int axis)
         filled[filled_count++] = parts[i];
         shape.extents[axis] += extent(part, axis);
     }
-    Ref element = filled_count ? choose_part(b, filled, starts, filled_count, axis) : constant(b, 0);
+    Ref element = filled_count > MOST_LAZY_PARTS ? laid_out(b, filled, starts, filled_count, axis, shape)
+                  : filled_count                 ? choose_part(b, filled, starts, filled_count, axis)
+                                                 : constant(b, 0);
     return with_traits(array(shape, element), count ? traits : 0);
 }
 
@@ -315,6 +344,7 @@ static bool select_items(Binder *b, Ref condition, Value a, Value other, Value *
 {
     if (a.count != other.count || a.definition != other.definition)
         return false;
+    trap_spend(b->trap, a.count);
     Value *items = ARENA_NEW(&b->arena, Value, a.count);
     for (int i = 0; i < a.count; i++)
         if (!select_values(b, condition, a.items[i], other.items[i], &items[i]))
@@ -356,6 +386,7 @@ Value tidied(Binder *b, Value value)
 Value computed(Binder *b, Value value)
 {
     if (value.kind == VALUE_TUPLE || value.kind == VALUE_LIST) {
+        trap_spend(b->trap, value.count);
         Value *items = ARENA_NEW(&b->arena, Value, value.count);
         for (int i = 0; i < value.count; i++)
             items[i] = computed(b, value.items[i]);
