@@ -154,6 +154,7 @@ bool options_settings(const pmjit_options *options, Settings *settings, pmjit_er
         !target_choose(&settings->target, chosen.cpu, chosen.width ? chosen.width : given.width, error))
         return false;
     settings->target.tuning = given.tuning;
+    settings->target.part_rows = is_enabled(chosen.passes, OPTIMISE_PARTS) ? 0 : INT32_MAX;
     return set_text(&settings->cache_folder, chosen.cache_folder, error) &&
            set_text(&settings->profile_folder, chosen.profile_folder, error);
 }

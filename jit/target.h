@@ -24,7 +24,7 @@ typedef struct {
     int level;
     int width;     /* doubles in a vector */
     bool is_hasty; /* LLVM takes half the time and makes slow code, for tests of many models */
-    int part_rows; /* the fewest that are worth a part of a map; tests set it, and 0 is the usual */
+    int part_rows; /* the fewest that are worth a part of a map; 0 is the usual */
     Tuning tuning;
 } Target;
 

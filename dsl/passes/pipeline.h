@@ -4,7 +4,8 @@
 
 #include "dsl/ir/program.h"
 
-/* The optimisations that can be switched off. The first is the graph's own simplifier. */
+/* The optimisations that can be switched off. The first is the graph's own simplifier, and the last
+ * belongs to the plan. */
 #define OPTIMISATIONS(X)          \
     X(SIMPLIFY, "simplify")       \
     X(FOLD, "fold")               \
@@ -23,7 +24,8 @@
     X(UNROLL, "unroll")           \
     X(LOG_PRODUCT, "log-product") \
     X(REUSE, "reuse")             \
-    X(FIRST_WRITE, "first-write")
+    X(FIRST_WRITE, "first-write") \
+    X(PARTS, "parts")
 
 #define OPTIMISATION_AS_ENUM(id, name) OPTIMISE_##id,
 typedef enum { OPTIMISATIONS(OPTIMISATION_AS_ENUM) OPTIMISATION_COUNT } Optimisation;

@@ -80,12 +80,35 @@ START_TEST(the_first_compilations_may_come_at_once)
 }
 END_TEST
 
+START_TEST(chains_with_crews_and_checkpoints_do_not_race)
+{
+    pmjit_model *model = pmjit_compile(
+        "a ~ Normal(); for i in 1:40000; target += -abs(a - sin(i)) / 9999; end", NULL, NULL, NULL);
+    pmjit_density *density = pmjit_model_density(model, NULL);
+    pmjit_sampler *sampler = pmjit_nuts_sampler(NULL, NULL);
+    pmjit_run *run = pmjit_run_new(NULL);
+    pmjit_run_set_threads(run, 4);
+    pmjit_run_set_threads_per_chain(run, 2);
+    pmjit_run_set_keep_warmup(run, true);
+    ck_assert(pmjit_run_set_output(run, "fit", NULL) && pmjit_run_set_checkpoint_seconds(run, 0.01, NULL) &&
+              pmjit_run_set_chains(run, 2, NULL) && pmjit_run_set_draws(run, 50, NULL));
+    pmjit_draws *draws = pmjit_sample(sampler, density, run, NULL);
+    ck_assert(draws && pmjit_draws_length(draws, 1) == 50);
+    pmjit_draws_free(draws);
+    pmjit_run_free(run);
+    pmjit_sampler_free(sampler);
+    pmjit_density_free(density);
+    pmjit_model_free(model);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     TCase *tests = tcase_create("at once");
     tcase_add_checked_fixture(tests, scratch_enter, scratch_leave);
     tcase_add_test(tests, shared_and_separate_models_give_the_same_results);
     tcase_add_test(tests, the_first_compilations_may_come_at_once);
+    tcase_add_test(tests, chains_with_crews_and_checkpoints_do_not_race);
     Suite *suite = suite_create("threads");
     suite_add_tcase(suite, tests);
     return suite;

@@ -25,22 +25,40 @@ static const char *const loops[] = {
     "a ~ Normal()\n"
     "for i in 1:n ÷ 8, j in 1:h[i]; target += cos(a * i / j); end"};
 
-static int llvm_lines(const char *model, int length)
+static int llvm_lines(const char *model, int length, const char *disabled)
 {
-    char *json = sample_data(length), *listing = explained(model, json, "llvm");
+    char *json = sample_data(length);
+    pmjit_data *data = pmjit_data_from_json(json, NULL);
+    pmjit_options *options = pmjit_options_new(NULL);
+    ck_assert(pmjit_options_set(options, "disable", disabled, NULL));
+    char *listing = pmjit_explain(model, data, options, "llvm", NULL);
+    ck_assert_ptr_nonnull(listing);
     int lines = count_of(listing, "\n");
     pmjit_text_free(json);
     pmjit_text_free(listing);
+    pmjit_data_free(data);
+    pmjit_options_free(options);
     return lines;
 }
 
-/* Whether a loop is unrolled, and how it ends, may still differ. */
+/* Two things add a fixed amount, and are kept apart here: a copy of the body for rows that do not fill the
+ * last vector, which both lengths have, and cutting a long loop into parts. Whether it is unrolled may still
+ * differ. */
 START_TEST(code_does_not_grow_with_the_data)
 {
-    int small = llvm_lines(loops[_i], _i < 2 ? 1000 : 4000),
-        large = llvm_lines(loops[_i], _i < 2 ? 300000 : 40000);
+    int small = llvm_lines(loops[_i], _i < 2 ? 1003 : 4000, "parts"),
+        large = llvm_lines(loops[_i], _i < 2 ? 300003 : 40000, "parts");
     ck_assert_int_gt(small, 30);
     ck_assert_int_lt(large, small + small / 4);
+}
+END_TEST
+
+START_TEST(a_loop_in_parts_has_one_size)
+{
+    static const char model[] = "a ~ Normal(); for i in 1:n * n; target += -log1pexp(a * sin(i)); end";
+    int lines = llvm_lines(model, 201, "");
+    ck_assert_int_eq(llvm_lines(model, 1001, ""), lines);
+    ck_assert_int_lt(llvm_lines(model, 201, "parts"), lines);
 }
 END_TEST
 
@@ -129,6 +147,7 @@ Suite *test_suite(void)
 {
     Suite *suite = suite_create("generated code");
     TCase *tests = tcase_create("generated code");
+    tcase_add_test(tests, a_loop_in_parts_has_one_size);
     tcase_add_loop_test(tests, code_does_not_grow_with_the_data, 0, sizeof loops / sizeof *loops);
     tcase_add_loop_test(tests, vectors_are_as_wide_as_the_processors, 0,
                         sizeof processors / sizeof *processors);

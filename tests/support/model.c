@@ -23,10 +23,10 @@ bool try_compile(Compiled *compiled, const char *text, const char *json, Variant
     pmjit_model *model = model_begin(text, data, &options, error);
     pmjit_data_free(data);
     mem_free(options.cpu);
-    if (model) {
+    if (model)
         model->settings.target.is_hasty = variant.is_hasty;
+    if (model && variant.part_rows)
         model->settings.target.part_rows = variant.part_rows;
-    }
     if (model && variant.width)
         model->settings.target.width = variant.width;
     if (!model || !model_finish(model, error)) {

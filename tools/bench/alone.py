@@ -1,4 +1,4 @@
-"""`make bench-alone`: pmjit against itself, by spelling, by rows and by pass. See docs/performance.md."""
+"""`make bench-alone`: pmjit against itself, by spelling, rows, threads and pass."""
 
 import argparse
 import json
@@ -9,14 +9,16 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable
+from ctypes import c_bool
 from pathlib import Path
 from typing import Any
 
 from tools.bench.cases import find_cases
 from tools.bench.engine import Job, Setup, Vector
 from tools.bench.engines.pmjit import Pmjit
-from tools.bench.report import digits, duration, lay_out
+from tools.bench.report import digits, duration, lay_out, with_spread
 
 ROUNDS, BATCH_SECONDS = 21, 1e-3
 PREDICTORS, GROUPS = 4, 100
@@ -96,7 +98,7 @@ def spellings(setup: Setup, folder: Path) -> str:
         (folder / "model.pmj").write_text(PRIORS + text)
         variants.append(Variant(setup, Job("spelling", folder / "model.pmj", folder / "data.json")))
     times = relative_times(variants)
-    rows = [[name, f"{time / min(times):.2f}"] for name, time in zip(SPELLINGS, times, strict=True)]
+    rows = [[name, f"{one / min(times):.2f}"] for name, one in zip(SPELLINGS, times, strict=True)]
     return lay_out([["spelling", "time over the fastest"], *rows])
 
 
@@ -127,6 +129,29 @@ def growth(setup: Setup, folder: Path) -> str:
     return lay_out([table[0], *sorted(table[1:], key=lambda row: row[0])])
 
 
+def seconds_on_threads(model: Variant, threads: int) -> float:
+    """By the wall clock, unlike the other times."""
+    model.attempt("workspace_set_threads", c_bool, model.workspace, threads)
+    points, calls = [[0.1] * model.size("dimension", model.model)], 20
+    model.time_gradients(points, 2)
+    began = time.perf_counter()
+    model.time_gradients(points, calls)
+    return (time.perf_counter() - began) / calls
+
+
+def threads(setup: Setup, folder: Path) -> str:
+    table = [["model", "rows", "one thread", "two", "gain"]]
+    for name, (text, names) in GROWING.items():
+        for rows in (10**4, 10**5, 10**6):
+            write_data(folder / "data.json", rows, names)
+            (folder / "model.pmj").write_text(text)
+            model = Variant(setup, Job(name, folder / "model.pmj", folder / "data.json"))
+            rounds = [(seconds_on_threads(model, 1), seconds_on_threads(model, 2)) for _ in range(ROUNDS)]
+            medians = [duration(statistics.median(each)) for each in zip(*rounds, strict=True)]
+            table.append([name, f"{rows:,}", *medians, with_spread([one / two for one, two in rounds])])
+    return lay_out(table)
+
+
 def passes(setup: Setup, cases: Path | None) -> str:
     jobs = [case.job for case in find_cases(cases, [])]
     names = Pmjit(setup).optimisations()
@@ -147,13 +172,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="bench-alone", description=__doc__)
     parser.add_argument("--build", type=Path, default=Path("build"), help="the folder that make builds in")
     parser.add_argument("--cases", type=Path, help="for the passes (default: some of the examples)")
-    parser.add_argument("--only", nargs="*", default=[], choices=["spellings", "rows", "passes"])
+    parser.add_argument("--only", nargs="*", default=[], choices=["spellings", "rows", "threads", "passes"])
     options = parser.parse_args()
     setup = Setup(options.build.resolve())
     with tempfile.TemporaryDirectory(prefix="pmjit-bench-") as folder:
         tables: dict[str, Callable[[], str]] = {
             "spellings": lambda: spellings(setup, Path(folder)),
             "rows": lambda: growth(setup, Path(folder)),
+            "threads": lambda: threads(setup, Path(folder)),
             "passes": lambda: passes(setup, options.cases),
         }
         for name in options.only or tables:
