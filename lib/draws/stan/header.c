@@ -63,7 +63,7 @@ static bool forgive_input(pmjit_error *cause, pmjit_error **error)
 static bool could_spell(const TextList *fields, size_t first, size_t count, const char *name)
 {
     size_t least = strlen(name) / 2;
-    for (size_t i = first; i < first + count; i++) {
+    for (size_t i = first; i < fields->count && i - first < count; i++) {
         if (strlen(fields->items[i]) < least)
             return false;
     }
