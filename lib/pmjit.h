@@ -224,7 +224,8 @@ PMJIT_API pmjit_options *pmjit_options_new(pmjit_error **error);
  *   "cache"         where to keep machine code between runs: "off" (the default), "on" for the user's XDG
  *                   folder, or a folder's absolute path
  *   "profile"       the same, for where saved tunings are
- *   "tuning"        choices as pmjit_model_tuning gives them, to use instead of any profile */
+ *   "tuning"        choices as pmjit_model_tuning gives them, to use instead of any profile
+ *   "max-memory"    and the other limits in the manual's limits.md: a count, such as "8e9" */
 PMJIT_API bool pmjit_options_set(pmjit_options *options, const char *name, const char *value,
                                  pmjit_error **error);
 PMJIT_API void pmjit_options_free(pmjit_options *options);
