@@ -1,34 +1,22 @@
 /* A record as the text of fit.json: one object, whose first two members give its format and version in every
  * release. The others are strings or lists of strings, and a reader skips any of those that it does not know.
  */
-#include <stdlib.h>
 #include <string.h>
 #include <utf8proc.h>
 
 #include "jit/fit/record.h"
 #include "lib/base/error.h"
 #include "lib/base/memory.h"
+#include "lib/data/json/escapes.h"
 
 #define FORMAT_NAME "\"pmjit fit\""
 enum { FORMAT_VERSION = 1, MOST_VERSION = 1000000 };
-
-static const char escaped_characters[] = "\"\\\b\f\n\r\t/", escape_letters[] = "\"\\bfnrt/";
 
 /* ---- Writing ---- */
 
 static void add_string(Text *json, const char *string)
 {
-    text_add(json, "\"");
-    for (; *string; string++) {
-        const char *escaped = *string == '/' ? NULL : strchr(escaped_characters, *string);
-        if (escaped)
-            text_format(json, "\\%c", escape_letters[escaped - escaped_characters]);
-        else if ((unsigned char)*string < ' ')
-            text_format(json, "\\u%04x", (unsigned)*string);
-        else
-            text_add_bytes(json, string, 1);
-    }
-    text_add(json, "\"");
+    json_add_string(json, string, strlen(string), JSON_CONTROLS_AS_LETTERS);
 }
 
 static void add_member(Text *json, const char *key, const char *string)
@@ -83,34 +71,12 @@ static bool take(Reader *reader, const char *token)
     return take_here(reader, token);
 }
 
-static bool take_code_unit(Reader *reader, int32_t *unit)
-{
-    char digits[5] = {0};
-    if (!take_here(reader, "u") || reader->end - reader->at < 4)
-        return false;
-    memcpy(digits, reader->at, 4);
-    reader->at += 4;
-    *unit = (int32_t)strtol(digits, NULL, 16);
-    return strspn(digits, "0123456789abcdefABCDEF") == 4;
-}
-
-/* What follows a backslash. */
+/* Refuses NUL, and a surrogate pair that breaks off. */
 static bool take_escape(Reader *reader, Text *string)
 {
-    const char *letter = reader->at < reader->end && *reader->at ? strchr(escape_letters, *reader->at) : NULL;
-    if (letter) {
-        reader->at++;
-        text_add_bytes(string, &escaped_characters[letter - escape_letters], 1);
-        return true;
-    }
-    int32_t code, low;
-    if (!take_code_unit(reader, &code) || code == 0)
+    int32_t code = json_read_escape(&reader->at, reader->end);
+    if (code <= 0 || (code >= 0xD800 && code < 0xDC00))
         return false;
-    if (code >= 0xD800 && code < 0xDC00) {
-        if (!take_here(reader, "\\") || !take_code_unit(reader, &low) || low < 0xDC00 || low > 0xDFFF)
-            return false;
-        code = 0x10000 + (code - 0xD800) * 0x400 + (low - 0xDC00);
-    }
     utf8proc_uint8_t bytes[4];
     text_add_bytes(string, (const char *)bytes, (size_t)utf8proc_encode_char(code, bytes));
     return true;
@@ -124,7 +90,7 @@ static bool take_string(Reader *reader, char **result)
     while (ok && !take_here(reader, "\"")) {
         if (reader->at == reader->end || (unsigned char)*reader->at < ' ')
             ok = false;
-        else if (take_here(reader, "\\"))
+        else if (*reader->at == '\\')
             ok = take_escape(reader, &string);
         else
             text_add_bytes(&string, reader->at++, 1);

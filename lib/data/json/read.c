@@ -11,6 +11,7 @@
 #include "lib/base/names.h"
 #include "lib/data/array.h"
 #include "lib/data/decimal.h"
+#include "lib/data/json/escapes.h"
 #include "lib/data/json/faults.h"
 #include "lib/data/labels.h"
 
@@ -146,44 +147,6 @@ static const Word *accept_word(Reader *reader)
     return NULL;
 }
 
-/* The code in `\uXXXX`, or -1. */
-static int32_t escaped_unit(const char *at, const char *end)
-{
-    static const char digits[] = "0123456789abcdef";
-    if (end - at < 6 || at[0] != '\\' || at[1] != 'u')
-        return -1;
-    int32_t unit = 0;
-    for (int i = 2; i < 6; i++) {
-        const char *digit = at[i] >= '0' ? strchr(digits, at[i] | 0x20) : NULL;
-        if (!digit)
-            return -1;
-        unit = 16 * unit + (int32_t)(digit - digits);
-    }
-    return unit;
-}
-
-/* escape := "\" (["\/bfnrt] | "u" hex{4}). Returns its character, or -1. */
-static int32_t read_escape(Reader *reader)
-{
-    static const char letters[] = "\"\\/bfnrt", meanings[] = "\"\\/\b\f\n\r\t";
-    const char *letter =
-        reader->end - reader->at > 1 && reader->at[1] ? strchr(letters, reader->at[1]) : NULL;
-    if (letter) {
-        reader->at += 2;
-        return meanings[letter - letters];
-    }
-    int32_t code = escaped_unit(reader->at, reader->end);
-    if (code < 0)
-        return -1;
-    reader->at += 6;
-    int32_t next = escaped_unit(reader->at, reader->end);
-    if ((code & 0xFC00) == 0xD800 && next >= 0 && (next & 0xFC00) == 0xDC00) {
-        reader->at += 6;
-        return 0x10000 + ((code & 0x3FF) << 10 | (next & 0x3FF));
-    }
-    return utf8proc_codepoint_valid(code) ? code : 0xFFFD;
-}
-
 /* string := '"' (character | escape)* '"'. Appends what it means to `out`, unless that is NULL. */
 static bool read_string(Reader *reader, Text *out)
 {
@@ -192,12 +155,12 @@ static bool read_string(Reader *reader, Text *out)
         utf8proc_uint8_t bytes[4] = {(utf8proc_uint8_t)*reader->at};
         utf8proc_ssize_t size = 1;
         if (*reader->at == '\\') {
-            int32_t code = read_escape(reader);
+            int32_t code = json_read_escape(&reader->at, reader->end);
             if (code < 0)
                 return error_set_at(reader->error, PMJIT_ERROR_DATA,
                                     span_of(reader, reader->at, reader->at + 1),
                                     "JSON has no such escape\nhelp: a backslash itself is written \\\\");
-            size = utf8proc_encode_char(code, bytes);
+            size = utf8proc_encode_char(utf8proc_codepoint_valid(code) ? code : 0xFFFD, bytes);
         } else {
             reader->at++;
         }

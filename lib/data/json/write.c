@@ -10,6 +10,7 @@
 #include "lib/base/memory.h"
 #include "lib/data/array.h"
 #include "lib/data/decimal.h"
+#include "lib/data/json/escapes.h"
 #include "lib/data/json/json.h"
 
 enum { FLUSH_SIZE = 64 << 10, NO_FILE = -1 };
@@ -41,16 +42,7 @@ static void put(Output *out, const char *text)
 
 static void put_string(Output *out, const char *text, size_t size)
 {
-    put(out, "\"");
-    for (const char *at = text; at < text + size; at++) {
-        if (*at == '"' || *at == '\\')
-            text_format(&out->text, "\\%c", *at);
-        else if ((unsigned char)*at < ' ')
-            text_format(&out->text, "\\u%04x", (unsigned)*at);
-        else
-            text_add_bytes(&out->text, at, 1);
-    }
-    put(out, "\"");
+    json_add_string(&out->text, text, size, JSON_CONTROLS_AS_CODES);
 }
 
 static void put_cell(Output *out, const DataArray *array, size_t cell)
