@@ -6,6 +6,7 @@
 #include "lib/base/arena.h"
 #include "lib/draws/escape.h"
 #include "sampler/report/bins.h"
+#include "sampler/report/misfit.h"
 #include "sampler/report/report.h"
 
 enum {
@@ -105,79 +106,7 @@ static Kind find_kind(Check *check)
     return least >= 0 && most <= 1 ? KIND_BINARY : KIND_COUNTS;
 }
 
-/* ---- Judging ---- */
-
-static void find_moments(const double *values, size_t count, double *mean, double *sd)
-{
-    double scatter = 0;
-    *mean = sum_of(values, count) / (double)count;
-    for (size_t i = 0; i < count; i++)
-        scatter += (values[i] - *mean) * (values[i] - *mean);
-    *sd = count > 1 ? sqrt(scatter / (double)(count - 1)) : 0;
-}
-
-/* The share of the replicates, values[1] on, that are at least as far out as values[0] on its side. */
-static double tail_share(const double *values, size_t count)
-{
-    size_t below = 0, above = 0;
-    for (size_t i = 1; i < count; i++) {
-        below += values[i] <= values[0];
-        above += values[i] >= values[0];
-    }
-    return (double)(below < above ? below : above) / (double)(count - 1);
-}
-
-/* 1 or -1 if values[0] is far above or below the replicates, and otherwise 0. A tail share alone would often
- * be 0 by chance among a few dozen, whose SD is also rough, so that the bar is higher for them. */
-static int side_of_misfit(const double *values, size_t count, double sds)
-{
-    double mean, sd;
-    find_moments(values + 1, count - 1, &mean, &sd);
-    double gap = fabs(values[0] - mean);
-    bool is_far = gap > sds * sd * (1 + 12 / (double)(count - 1)) &&
-                  gap > 1e-9 * fabs(mean); /* rounding is no misfit */
-    return is_far && tail_share(values, count) < 0.005 ? values[0] > mean ? 1 : -1 : 0;
-}
-
-/* Whether the running sum along the observed row strays from the usual one further than a replicate's does.
- */
-static bool strays(Check *check, const double *table, size_t width)
-{
-    size_t rows = check->row_count;
-    double *sums = new_table(check, 1), *distances = new_table(check, 1);
-    for (size_t column = 0; column < width; column++) {
-        for (size_t row = 0; row < rows; row++)
-            sums[row] += table[row * width + column];
-        double mean = sum_of(sums, rows) / (double)rows;
-        for (size_t row = 0; row < rows; row++)
-            if (fabs(sums[row] - mean) > 1e-9 * fabs(mean))
-                distances[row] = fmax(distances[row], fabs(sums[row] - mean));
-    }
-    return side_of_misfit(distances, rows, 4) > 0;
-}
-
-/* Whether the observed row falls further below the usual one, from any column to a later one, than a
- * replicate does. A rise is no sign of misfit: partial pooling pulls predictions in, and so always leaves
- * one. */
-static bool falls(Check *check, const double *table, size_t width)
-{
-    size_t rows = check->row_count;
-    double means[MOST_GROUPS], sds[MOST_GROUPS], *drops = new_table(check, 1);
-    for (size_t column = 0; column < width; column++) {
-        for (size_t row = 0; row < rows; row++)
-            check->values[row] = table[row * width + column];
-        find_moments(check->values + 1, rows - 1, &means[column], &sds[column]);
-    }
-    for (size_t later = 1; later < width; later++) {
-        for (size_t earlier = 0; earlier < later; earlier++) {
-            double usual = means[earlier] - means[later], sd = hypot(sds[earlier], sds[later]);
-            for (size_t row = 0; sd > 1e-9 * fabs(means[later]) && row < rows; row++)
-                drops[row] = fmax(drops[row],
-                                  (table[row * width + earlier] - table[row * width + later] - usual) / sd);
-        }
-    }
-    return side_of_misfit(drops, rows, 4) > 0;
-}
+/* ---- What every comparison writes ---- */
 
 static void add_misfit(Check *check, const char *subject, const char *complaint)
 {
@@ -243,7 +172,7 @@ static void write_shape(Check *check)
     for (size_t i = 0; check->kind == KIND_CATEGORIES && i < check->label_count; i++)
         json_name(json, NULL, check->labels[i]);
     text_add(json, "]");
-    if (strays(check, shares, bins.count))
+    if (misfit_strays(&check->arena, shares, check->row_count, bins.count))
         add_misfit(check, "their distribution", "has another shape");
     text_add(json, "}");
 }
@@ -266,7 +195,7 @@ static const struct {
 
 static void measure(const double *values, size_t count, double *figures)
 {
-    find_moments(values, count, &figures[MEAN], &figures[SD]);
+    misfit_moments(values, count, &figures[MEAN], &figures[SD]);
     figures[LEAST] = figures[MOST] = values[0];
     figures[ZEROS] = figures[ONES] = 0;
     for (size_t i = 0; i < count; i++) {
@@ -290,10 +219,10 @@ static void write_statistic(Check *check, const char *name, const double *figure
     json_open(json, NULL, "{");
     json_name(json, "name", name);
     json_number(json, "observed", figures[0], digits_to_resolve(figures[0], bins.width));
-    json_number(json, "tail", tail_share(figures, count + 1), 3);
+    json_number(json, "tail", misfit_tail_share(figures, count + 1), 3);
     bins_write(json, "bins", bins);
     json_packed(json, "shares", shares, bins.count, 1);
-    int side = side_of_misfit(figures, count + 1, 3);
+    int side = misfit_side(figures, count + 1, 3);
     if (side != 0)
         add_misfit(check, arena_format(&check->arena, "their %s", name),
                    side > 0 ? "is too low" : "is too high");
@@ -353,7 +282,7 @@ static void write_groups(Check *check)
     }
     json_open(&check->json, "groups", "{");
     write_bands(check, means, groups);
-    if (falls(check, means, groups))
+    if (misfit_falls(&check->arena, means, check->row_count, groups))
         add_misfit(check, "they", "are too high or too low for part of the range of predictions");
     text_add(&check->json, "}");
 }
