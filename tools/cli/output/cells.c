@@ -7,14 +7,19 @@
 
 enum { LONG_TABLE = 60, LONG_VARIABLE = 20, CELLS_AT_EACH_END = 5 };
 
-/* The row after the last cell of the variable that starts at `first`. */
-static size_t variable_end(const CellRows *rows, size_t first)
+size_t cells_variable_end(const CellRows *rows, size_t first)
 {
     const char *name = rows->name(rows->context, first);
     size_t end = first + 1, stem = strcspn(name, "[") + 1;
     while (end < rows->count && strncmp(rows->name(rows->context, end), name, stem) == 0)
         end++;
     return end;
+}
+
+void cells_add_gap(Table *table)
+{
+    for (size_t column = 0; table->alignments[column]; column++)
+        table_add(table, "%s", column == 0 ? "…" : "");
 }
 
 static void add_rows(Table *table, const CellRows *rows, size_t first, size_t end)
@@ -29,14 +34,13 @@ void cells_print(Table *table, const CellRows *rows, bool is_whole)
 {
     size_t hidden = 0;
     for (size_t first = 0, end; first < rows->count; first = end) {
-        end = variable_end(rows, first);
+        end = cells_variable_end(rows, first);
         if (is_whole || rows->count <= LONG_TABLE || end - first <= LONG_VARIABLE) {
             add_rows(table, rows, first, end);
             continue;
         }
         add_rows(table, rows, first, first + CELLS_AT_EACH_END);
-        for (size_t column = 0; table->alignments[column]; column++)
-            table_add(table, "%s", column == 0 ? "…" : "");
+        cells_add_gap(table);
         add_rows(table, rows, end - CELLS_AT_EACH_END, end);
         hidden += end - first - 2 * CELLS_AT_EACH_END;
     }

@@ -13,6 +13,12 @@ typedef struct {
     void (*add_figures)(Table *table, const void *context, size_t row);
 } CellRows;
 
+/* The row after the last cell of the variable that starts at `first`. It needs only the rows' names. */
+size_t cells_variable_end(const CellRows *rows, size_t first);
+
+/* Adds the row that stands for those left out. */
+void cells_add_gap(Table *table);
+
 /* Adds the rows to a table that has its heading, and prints it. Unless `is_whole`, a long table shows only
  * the ends of each long variable, and says so. */
 void cells_print(Table *table, const CellRows *rows, bool is_whole);

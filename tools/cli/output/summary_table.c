@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "tools/cli/commands/summary.h"
-#include "tools/cli/output/table.h"
+#include "tools/cli/output/cells.h"
 
 enum {
     LONG_TABLE = 200,   /* rows, past which variables are cut short */
@@ -124,22 +124,9 @@ static void add_row(Table *table, const pmjit_summary *summary, size_t row, cons
         add_figure(table, summary, row, figure);
 }
 
-static void add_gap(Table *table, const Figure *figures)
+static const char *row_name(const void *summary, size_t row)
 {
-    table_add(table, "…");
-    for (const Figure *figure = figures; *figure->key; figure++)
-        table_add(table, "%s", "");
-}
-
-/* The row after the last cell of the variable that starts at `first`. */
-static size_t variable_end(const pmjit_summary *summary, size_t first)
-{
-    const char *name = pmjit_summary_name(summary, first);
-    size_t end = first + 1, stem = strcspn(name, "[") + 1;
-    while (end < pmjit_summary_row_count(summary) &&
-           strncmp(pmjit_summary_name(summary, end), name, stem) == 0)
-        end++;
-    return end;
+    return pmjit_summary_name(summary, row);
 }
 
 /* The row with the largest `sign` × figure. */
@@ -160,8 +147,9 @@ static size_t extreme_row(const pmjit_summary *summary, size_t first, size_t end
 
 static void hide_long_variables(const pmjit_summary *summary, bool *is_hidden)
 {
-    for (size_t first = 0, end; first < pmjit_summary_row_count(summary); first = end) {
-        end = variable_end(summary, first);
+    CellRows rows = {.context = summary, .count = pmjit_summary_row_count(summary), .name = row_name};
+    for (size_t first = 0, end; first < rows.count; first = end) {
+        end = cells_variable_end(&rows, first);
         if (end - first <= LONG_VARIABLE)
             continue;
         for (size_t row = first + CELLS_AT_EACH_END; row < end - CELLS_AT_EACH_END; row++)
@@ -186,7 +174,7 @@ static void print_variables(const pmjit_summary *summary, bool is_whole, bool ha
     for (size_t row = 0; row < count; row++) {
         if (is_hidden[row]) {
             if (!is_hidden[row - 1])
-                add_gap(&table, figures);
+                cells_add_gap(&table);
             continue;
         }
         if (shown++ % ROWS_UNDER_A_HEADING == 0)
