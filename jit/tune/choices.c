@@ -13,6 +13,7 @@ const Choice tuning_choices[CHOICE_COUNT] = {
     [CHOICE_LOADS] = {"loads", {{"scalar", false}, {"gather", true}}},
     [CHOICE_BLAS] = {"blas-from", {{"rule", 0}, {"16", 16}, {"64", 64}, {"128", 128}, {"256", 256}}}};
 
+/* Neither switch has a default, so that the compiler names a choice that it lacks. */
 int choice_get(const Target *target, ChoiceKind kind)
 {
     switch (kind) {
@@ -20,8 +21,10 @@ int choice_get(const Target *target, ChoiceKind kind)
     case CHOICE_UNROLL: return (int)target->tuning.unrolling;
     case CHOICE_MATH: return target->tuning.calls_sleef;
     case CHOICE_LOADS: return target->tuning.gathers;
-    default: return target->tuning.blas_from;
+    case CHOICE_BLAS: return target->tuning.blas_from;
+    case CHOICE_COUNT: break;
     }
+    return 0;
 }
 
 void choice_set(Target *target, ChoiceKind kind, int value)
@@ -31,7 +34,8 @@ void choice_set(Target *target, ChoiceKind kind, int value)
     case CHOICE_UNROLL: target->tuning.unrolling = (Unrolling)value; break;
     case CHOICE_MATH: target->tuning.calls_sleef = value; break;
     case CHOICE_LOADS: target->tuning.gathers = value; break;
-    default: target->tuning.blas_from = value;
+    case CHOICE_BLAS: target->tuning.blas_from = value; break;
+    case CHOICE_COUNT: break;
     }
 }
 
