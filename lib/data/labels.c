@@ -27,7 +27,7 @@ const char *label_set_text(const LabelSet *set, size_t code)
     return set->pool.bytes + set->ends[code - 1];
 }
 
-size_t label_set_size(const LabelSet *set, size_t code)
+static size_t label_set_size(const LabelSet *set, size_t code)
 {
     return set->ends[code] - set->ends[code - 1] - 1;
 }

@@ -20,7 +20,6 @@ size_t label_set_find(const LabelSet *set, const char *bytes, size_t size);
 
 /* Valid until the next addition. */
 const char *label_set_text(const LabelSet *set, size_t code);
-size_t label_set_size(const LabelSet *set, size_t code);
 void label_set_free(LabelSet *set);
 
 bool label_is_code(double value, size_t label_count);

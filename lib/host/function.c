@@ -190,7 +190,7 @@ pmjit_function *host_registry_share(pmjit_function *registry)
 
 /* ---- Calls ---- */
 
-bool host_fits_int(double value)
+static bool host_fits_int(double value)
 {
     return value >= INT_MIN && value <= INT_MAX && value == (int)value;
 }

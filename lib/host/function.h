@@ -37,8 +37,6 @@ typedef struct {
     size_t extents[HOST_MAX_RANK];
 } HostArgument;
 
-bool host_fits_int(double value);
-
 /* Each writes to cells that are zeros, and allocates nothing. An `int` argument that is none gives NaN. For a
  * scalar result, the derivatives ignore `weights`. */
 void host_call_value(const pmjit_function *function, const HostArgument *arguments, double *result,

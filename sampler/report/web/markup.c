@@ -24,11 +24,6 @@ void html_add_bytes(Text *html, const char *bytes, size_t count)
     add_printable(html, bytes + start, count - start);
 }
 
-void html_add(Text *html, const char *string)
-{
-    html_add_bytes(html, string, strlen(string));
-}
-
 void json_open(Text *json, const char *key, const char *bracket)
 {
     if (json->length > 0 && !strchr("[{", json->bytes[json->length - 1]))

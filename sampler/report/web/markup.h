@@ -6,14 +6,13 @@
 
 /* Lines and tabs are kept. Other control characters, and bytes that are not UTF-8, are spelled as `\x1b`. */
 void html_add_bytes(Text *html, const char *bytes, size_t count);
-void html_add(Text *html, const char *string);
 
 /* Each of these adds a comma if one is due, then `key` unless it is NULL, then a value. */
 
 /* `bracket` is "{" or "[". The caller adds its partner. */
 void json_open(Text *json, const char *key, const char *bracket);
 
-/* A name, spelled as html_add would, on one line and cut short if it is very long. */
+/* A name, spelled as html_add_bytes would, on one line and cut short if it is very long. */
 void json_name(Text *json, const char *key, const char *name);
 
 /* A number that is not finite becomes a string that JavaScript's Number reads. */
