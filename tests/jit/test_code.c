@@ -148,9 +148,8 @@ Suite *test_suite(void)
     Suite *suite = suite_create("generated code");
     TCase *tests = tcase_create("generated code");
     tcase_add_test(tests, a_loop_in_parts_has_one_size);
-    tcase_add_loop_test(tests, code_does_not_grow_with_the_data, 0, sizeof loops / sizeof *loops);
-    tcase_add_loop_test(tests, vectors_are_as_wide_as_the_processors, 0,
-                        sizeof processors / sizeof *processors);
+    tcase_add_loop_test(tests, code_does_not_grow_with_the_data, 0, COUNT(loops));
+    tcase_add_loop_test(tests, vectors_are_as_wide_as_the_processors, 0, COUNT(processors));
     tcase_add_test(tests, value_and_gradient_share_one_loop);
     tcase_add_test(tests, the_report_of_costs_says_what_was_done);
     if (host_level() < LEVEL_AVX512)

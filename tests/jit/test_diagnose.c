@@ -75,7 +75,7 @@ END_TEST
 Suite *test_suite(void)
 {
     TCase *tests = tcase_create("diagnose");
-    tcase_add_loop_test(tests, the_fault_is_named, 0, COUNT_OF(faults));
+    tcase_add_loop_test(tests, the_fault_is_named, 0, COUNT(faults));
     tcase_add_test(tests, a_sound_point_passes);
     tcase_add_test(tests, a_chain_that_cannot_start_says_why);
     Suite *suite = suite_create("diagnose");

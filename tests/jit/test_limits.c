@@ -6,8 +6,6 @@
 #include "tests/support/model.h"
 #include "tests/support/suite.h"
 
-#define COUNT(items) (int)(sizeof(items) / sizeof *(items))
-
 /* `head`, then `middle` for each number below `count`, then `tail`, and `closer` as often. In `middle` and
  * `tail`, `$` is the number and `@` is one more. */
 typedef struct {

@@ -158,11 +158,11 @@ Suite *test_suite(void)
 {
     Suite *suite = suite_create("inline mathematics");
     TCase *tests = tcase_create("inline mathematics");
-    tcase_add_loop_test(tests, within_a_few_ulp, 0, sizeof functions / sizeof *functions);
-    tcase_add_loop_test(tests, at_the_edges, 0, sizeof functions / sizeof *functions);
-    tcase_add_loop_test(tests, formulas_keep_their_digits, 0, sizeof formulas / sizeof *formulas);
+    tcase_add_loop_test(tests, within_a_few_ulp, 0, COUNT(functions));
+    tcase_add_loop_test(tests, at_the_edges, 0, COUNT(functions));
+    tcase_add_loop_test(tests, formulas_keep_their_digits, 0, COUNT(formulas));
     tcase_add_test(tests, exp_underflows_gradually);
-    tcase_add_loop_test(tests, a_sum_of_logs_survives_any_factors, 0, sizeof products / sizeof *products);
+    tcase_add_loop_test(tests, a_sum_of_logs_survives_any_factors, 0, COUNT(products));
     suite_add_tcase(suite, tests);
     return suite;
 }

@@ -109,7 +109,7 @@ Suite *test_suite(void)
     TCase *tests = tcase_create("scales");
     tcase_add_test(tests, the_jacobian_can_be_left_out);
     tcase_add_test(tests, the_constrained_scale_takes_the_values_themselves);
-    tcase_add_loop_test(tests, bounds_still_rule_points_out, 0, sizeof limits / sizeof *limits);
+    tcase_add_loop_test(tests, bounds_still_rule_points_out, 0, COUNT(limits));
     tcase_add_test(tests, a_chain_starts_inside_the_bounds);
     tcase_add_test(tests, a_simplex_has_no_constrained_density);
     Suite *suite = suite_create("scales");

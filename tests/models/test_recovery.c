@@ -464,7 +464,7 @@ END_TEST
 Suite *test_suite(void)
 {
     TCase *tests = tcase_create("recovery");
-    tcase_add_loop_test(tests, the_model_recovers_its_parameters, 0, sizeof studies / sizeof *studies);
+    tcase_add_loop_test(tests, the_model_recovers_its_parameters, 0, COUNT(studies));
     Suite *suite = suite_create("models");
     suite_add_tcase(suite, tests);
     return suite;

@@ -248,7 +248,7 @@ END_TEST
 Suite *test_suite(void)
 {
     TCase *tests = tcase_create("summary");
-    tcase_add_loop_test(tests, figures_agree_with_arviz_in_every_row, 0, sizeof cases / sizeof *cases);
+    tcase_add_loop_test(tests, figures_agree_with_arviz_in_every_row, 0, COUNT(cases));
     tcase_add_test(tests, ebfmi_agrees_with_arviz_and_good_draws_get_no_warning);
     tcase_add_loop_test(tests, figures_survive_extreme_scales_and_offsets, 0, 3);
     tcase_add_loop_test(tests, a_constant_has_no_diagnostics, 0, 2);

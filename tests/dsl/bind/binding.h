@@ -8,8 +8,6 @@
 #include "tests/support/model.h"
 #include "tests/support/suite.h"
 
-#define COUNT_OF(array) ((int)(sizeof(array) / sizeof *(array)))
-
 /* A model, its data, and what to expect of it. */
 typedef struct {
     const char *model, *json, *wanted;

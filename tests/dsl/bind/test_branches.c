@@ -62,7 +62,7 @@ Suite *test_suite(void)
 {
     Suite *suite = suite_create("branches");
     TCase *cases = tcase_create("branches");
-    tcase_add_loop_test(cases, each_has_its_closed_form, 0, sizeof constructs / sizeof *constructs);
+    tcase_add_loop_test(cases, each_has_its_closed_form, 0, COUNT(constructs));
     suite_add_tcase(suite, cases);
     return suite;
 }

@@ -140,7 +140,7 @@ static void assert_speaks_of(const char *message, const char *name)
 
 START_TEST(a_function_takes_any_arguments_or_refuses_them_in_its_own_name)
 {
-    enum { KINDS = COUNT_OF(arguments) };
+    enum { KINDS = COUNT(arguments) };
     pmjit_data *data = pmjit_data_from_json(DATA, NULL);
     int count = functions[_i].count, refused = 0;
     /* One argument takes each kind in turn, while the others are all of one kind. */
@@ -167,9 +167,9 @@ END_TEST
 Suite *test_suite(void)
 {
     TCase *tests = tcase_create("errors");
-    tcase_add_loop_test(tests, the_message_gives_the_cause, 0, COUNT_OF(faults));
+    tcase_add_loop_test(tests, the_message_gives_the_cause, 0, COUNT(faults));
     tcase_add_loop_test(tests, a_function_takes_any_arguments_or_refuses_them_in_its_own_name, 0,
-                        COUNT_OF(functions));
+                        COUNT(functions));
     tcase_add_test(tests, a_message_has_a_place_a_caret_and_advice);
     Suite *suite = suite_create("errors");
     suite_add_tcase(suite, tests);

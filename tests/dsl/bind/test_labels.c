@@ -84,8 +84,8 @@ END_TEST
 Suite *test_suite(void)
 {
     TCase *tests = tcase_create("labels");
-    tcase_add_loop_test(tests, labels_follow_into_variables, 0, COUNT_OF(labelled));
-    tcase_add_loop_test(tests, slips_with_labels_are_explained, 0, COUNT_OF(complaints));
+    tcase_add_loop_test(tests, labels_follow_into_variables, 0, COUNT(labelled));
+    tcase_add_loop_test(tests, slips_with_labels_are_explained, 0, COUNT(complaints));
     Suite *suite = suite_create("labels");
     suite_add_tcase(suite, tests);
     return suite;

@@ -93,8 +93,8 @@ Suite *test_suite(void)
 {
     Suite *suite = suite_create("loops");
     TCase *cases = tcase_create("loops");
-    tcase_add_loop_test(cases, each_has_its_closed_form, 0, sizeof constructs / sizeof *constructs);
-    tcase_add_loop_test(cases, code_does_not_grow_with_the_turns, 0, sizeof long_loops / sizeof *long_loops);
+    tcase_add_loop_test(cases, each_has_its_closed_form, 0, COUNT(constructs));
+    tcase_add_loop_test(cases, code_does_not_grow_with_the_turns, 0, COUNT(long_loops));
     suite_add_tcase(suite, cases);
     return suite;
 }

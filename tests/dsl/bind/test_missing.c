@@ -108,8 +108,8 @@ END_TEST
 Suite *test_suite(void)
 {
     TCase *tests = tcase_create("missing");
-    tcase_add_loop_test(tests, missing_cells_take_their_bounds, 0, COUNT_OF(parameters));
-    tcase_add_loop_test(tests, cells_that_cannot_be_parameters_are_named, 0, COUNT_OF(refusals));
+    tcase_add_loop_test(tests, missing_cells_take_their_bounds, 0, COUNT(parameters));
+    tcase_add_loop_test(tests, cells_that_cannot_be_parameters_are_named, 0, COUNT(refusals));
     tcase_add_test(tests, a_cell_that_nothing_uses_is_warned_of);
     tcase_add_test(tests, a_bound_that_is_a_parameter_enters_the_jacobian);
     tcase_add_test(tests, a_discrete_cell_drops_its_own_term);

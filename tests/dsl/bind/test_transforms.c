@@ -134,7 +134,7 @@ START_TEST(the_fixed_transforms_are_as_documented)
     constrain(compiled, u, x);
     const double wanted[] = {1 + exp(u[0]),    2 - exp(u[1]), 1 + 4 / (1 + exp(-u[2])), u[3],
                              u[3] + exp(u[4]), exp(u[5]),     exp(u[5]) + exp(u[6])};
-    for (int i = 0; i < COUNT_OF(wanted); i++)
+    for (int i = 0; i < COUNT(wanted); i++)
         assert_near(x[i], wanted[i], 1e-14);
     for (int i = 0, next = 7; i < 4; i++) {
         double left = 1;
@@ -163,8 +163,8 @@ START_TEST(a_draw_has_names_shapes_and_recorded_quantities)
                   {"p", PMJIT_ROLE_PARAMETER, 1, 3, 2, 2},     {"grid", PMJIT_ROLE_RECORDED, 2, 6, 5, 0},
                   {"total", PMJIT_ROLE_RECORDED, 0, 1, 11, 0}, {"y", PMJIT_ROLE_DATA, 1, 2, 0, 0}};
     const pmjit_layout *layout = pmjit_model_layout(compiled.model);
-    ck_assert_uint_eq(pmjit_layout_variable_count(layout), COUNT_OF(wanted));
-    for (size_t i = 0; i < COUNT_OF(wanted); i++) {
+    ck_assert_uint_eq(pmjit_layout_variable_count(layout), COUNT(wanted));
+    for (size_t i = 0; i < COUNT(wanted); i++) {
         const pmjit_variable *variable = pmjit_layout_variable(layout, i);
         ck_assert_str_eq(pmjit_variable_name(variable), wanted[i].name);
         ck_assert(pmjit_variable_role(variable) == wanted[i].role &&
@@ -175,9 +175,9 @@ START_TEST(a_draw_has_names_shapes_and_recorded_quantities)
     }
     const double draw[] = {2, 7, 1.0 / 3, 1.0 / 3, 1.0 / 3, 2, 8, 4, 10, 6, 12, 8};
     double values[MOST];
-    ck_assert_uint_eq(pmjit_layout_value_count(layout), COUNT_OF(draw));
+    ck_assert_uint_eq(pmjit_layout_value_count(layout), COUNT(draw));
     constrain(compiled, (double[]){M_LN2, 7, 0, 0}, values);
-    for (int i = 0; i < COUNT_OF(draw); i++)
+    for (int i = 0; i < COUNT(draw); i++)
         assert_near(values[i], draw[i], 1e-15);
     compiled_free(compiled);
 }
@@ -215,10 +215,10 @@ END_TEST
 Suite *test_suite(void)
 {
     TCase *tests = tcase_create("transforms");
-    tcase_add_loop_test(tests, the_transform_round_trips_and_has_the_right_jacobian, 0, COUNT_OF(types));
+    tcase_add_loop_test(tests, the_transform_round_trips_and_has_the_right_jacobian, 0, COUNT(types));
     tcase_add_test(tests, the_fixed_transforms_are_as_documented);
     tcase_add_test(tests, a_draw_has_names_shapes_and_recorded_quantities);
-    tcase_add_loop_test(tests, a_value_outside_its_type_is_named, 0, COUNT_OF(misfits));
+    tcase_add_loop_test(tests, a_value_outside_its_type_is_named, 0, COUNT(misfits));
     Suite *suite = suite_create("transforms");
     suite_add_tcase(suite, tests);
     return suite;

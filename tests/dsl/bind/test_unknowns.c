@@ -146,9 +146,9 @@ END_TEST
 Suite *test_suite(void)
 {
     TCase *tests = tcase_create("unknowns");
-    tcase_add_loop_test(tests, unknowns_take_their_roles, 0, COUNT_OF(roles));
-    tcase_add_loop_test(tests, likely_slips_are_warned_of, 0, COUNT_OF(warnings));
-    tcase_add_loop_test(tests, impossible_roles_are_refused, 0, COUNT_OF(refusals));
+    tcase_add_loop_test(tests, unknowns_take_their_roles, 0, COUNT(roles));
+    tcase_add_loop_test(tests, likely_slips_are_warned_of, 0, COUNT(warnings));
+    tcase_add_loop_test(tests, impossible_roles_are_refused, 0, COUNT(refusals));
     tcase_add_test(tests, the_instance_beats_constants_and_they_the_data);
     tcase_add_test(tests, a_batch_of_distributions_mixes_as_a_list);
     tcase_add_test(tests, tuples_and_batches_score_as_their_members);

@@ -54,7 +54,7 @@ Suite *test_suite(void)
 {
     Suite *suite = suite_create("simplifier");
     TCase *tests = tcase_create("simplifier");
-    tcase_add_loop_test(tests, alone_and_in_a_loop, 0, sizeof cases / sizeof *cases);
+    tcase_add_loop_test(tests, alone_and_in_a_loop, 0, COUNT(cases));
     suite_add_tcase(suite, tests);
     return suite;
 }

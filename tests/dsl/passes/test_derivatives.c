@@ -122,7 +122,7 @@ Suite *test_suite(void)
     TCase *tests = tcase_create("derivatives");
     tcase_add_loop_test(tests, primitives, IR_TIMES, IR_OP_COUNT);
     tcase_add_test(tests, special_functions_by_name);
-    tcase_add_loop_test(tests, operators_and_matrices, 0, sizeof models / sizeof *models);
+    tcase_add_loop_test(tests, operators_and_matrices, 0, COUNT(models));
     tcase_add_test(tests, second_derivatives_where_the_first_vanish);
     suite_add_tcase(suite, tests);
     return suite;

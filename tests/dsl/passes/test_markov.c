@@ -128,7 +128,7 @@ Suite *test_suite(void)
 {
     Suite *suite = suite_create("markov");
     TCase *tests = tcase_create("markov");
-    tcase_add_loop_test(tests, it_is_found_only_where_it_holds, 0, sizeof cases / sizeof *cases);
+    tcase_add_loop_test(tests, it_is_found_only_where_it_holds, 0, COUNT(cases));
     tcase_add_test(tests, a_matrix_that_is_not_definite_is_ruled_out_and_leaks_nothing);
     tcase_add_test(tests, the_hessian_takes_the_dense_factor);
     tcase_add_loop_test(tests, every_width_agrees, 0, 2);

@@ -174,8 +174,8 @@ Suite *test_suite(void)
 {
     Suite *suite = suite_create("optimisations");
     TCase *tests = tcase_create("optimisations");
-    tcase_add_loop_test(tests, it_has_its_effect, 0, sizeof cases / sizeof *cases);
-    tcase_add_loop_test(tests, it_keeps_the_answers, 0, sizeof cases / sizeof *cases);
+    tcase_add_loop_test(tests, it_has_its_effect, 0, COUNT(cases));
+    tcase_add_loop_test(tests, it_keeps_the_answers, 0, COUNT(cases));
     tcase_add_loop_test(tests, compression_keeps_digits_under_a_large_mean_and_collinearity, 0, 2);
     tcase_add_test(tests, a_large_coefficient_keeps_its_logarithms_apart);
     tcase_add_test(tests, hoisting_brings_in_no_nan);

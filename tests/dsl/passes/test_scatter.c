@@ -57,8 +57,7 @@ Suite *test_suite(void)
 {
     Suite *suite = suite_create("scatter");
     TCase *tests = tcase_create("scatter");
-    tcase_add_loop_test(tests, it_applies_where_it_may_and_keeps_the_answers, 0,
-                        sizeof cases / sizeof *cases);
+    tcase_add_loop_test(tests, it_applies_where_it_may_and_keeps_the_answers, 0, COUNT(cases));
     tcase_add_test(tests, it_keeps_digits_under_a_large_mean);
     suite_add_tcase(suite, tests);
     return suite;

@@ -234,11 +234,11 @@ END_TEST
 Suite *test_suite(void)
 {
     TCase *tests = tcase_create("calls");
-    tcase_add_loop_test(tests, a_model_agrees_with_its_twin, 0, sizeof models / sizeof *models);
+    tcase_add_loop_test(tests, a_model_agrees_with_its_twin, 0, COUNT(models));
     tcase_add_test(tests, functions_of_libm_are_called_as_they_are);
     tcase_add_test(tests, an_arm_that_is_not_taken_makes_no_call);
     tcase_add_test(tests, predictions_and_likelihoods_call_them);
-    tcase_add_loop_test(tests, a_bad_call_is_refused, 0, sizeof refused / sizeof *refused);
+    tcase_add_loop_test(tests, a_bad_call_is_refused, 0, COUNT(refused));
     tcase_add_test(tests, a_hessian_needs_a_second_derivative);
     tcase_add_test(tests, nan_rules_a_point_out_and_is_traced);
     Suite *suite = suite_create("host functions");

@@ -172,7 +172,7 @@ END_TEST
 Suite *test_suite(void)
 {
     TCase *tests = tcase_create("registry"), *cache = tcase_create("cache");
-    tcase_add_loop_test(tests, a_bad_function_is_refused_and_released, 0, sizeof refused / sizeof *refused);
+    tcase_add_loop_test(tests, a_bad_function_is_refused_and_released, 0, COUNT(refused));
     tcase_add_test(tests, a_host_hides_the_language_and_a_model_hides_the_host);
     tcase_add_test(tests, a_failed_allocation_is_an_error);
     tcase_add_test(tests, closures_evaluate_their_own_models);

@@ -72,9 +72,9 @@ START_TEST(unfinished_text_is_told_from_whole)
                                        "#= note",
                                        "if a\nfor i in r\nend",
                                        "function f(x)\nx[end]"};
-    for (int i = 0; i < COUNT_OF(whole); i++)
+    for (int i = 0; i < COUNT(whole); i++)
         ck_assert_msg(pmjit_text_is_complete(whole[i]), "%s", whole[i]);
-    for (int i = 0; i < COUNT_OF(open); i++)
+    for (int i = 0; i < COUNT(open); i++)
         ck_assert_msg(!pmjit_text_is_complete(open[i]), "%s", open[i]);
 }
 END_TEST
@@ -90,7 +90,7 @@ START_TEST(the_vocabulary_has_every_public_name)
                                           "<sum 2 sum(A)\nsum(A, dims = …)>",    "<exp 2 exp(x)>",
                                           "<inv_logit 2 inv_logit(x)>",          "<rand 2 ",
                                           "<Simplex 3 Simplex{n}\nSimplex{m,n}>"};
-    for (int i = 0; i < COUNT_OF(entries); i++)
+    for (int i = 0; i < COUNT(entries); i++)
         ck_assert_msg(strstr(text.bytes, entries[i]), "%s", entries[i]);
     ck_assert(!strstr(text.bytes, "<_") && !strstr(text.bytes, "<require") && !strstr(text.bytes, "_dims"));
     ck_assert_ptr_null(pmjit_vocabulary_name(vocabulary, pmjit_vocabulary_count(vocabulary)));
@@ -102,7 +102,7 @@ END_TEST
 Suite *test_suite(void)
 {
     TCase *tests = tcase_create("evaluate");
-    tcase_add_loop_test(tests, values_are_shown, 0, COUNT_OF(shown));
+    tcase_add_loop_test(tests, values_are_shown, 0, COUNT(shown));
     tcase_add_test(tests, an_assignment_gives_its_name_and_all_the_cells);
     tcase_add_test(tests, the_seed_fixes_what_is_drawn);
     tcase_add_test(tests, unfinished_text_is_told_from_whole);

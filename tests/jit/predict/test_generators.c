@@ -250,12 +250,12 @@ END_TEST
 Suite *test_suite(void)
 {
     TCase *tests = tcase_create("generators");
-    tcase_add_loop_test(tests, continuous_draws_follow_their_cdf, 0, COUNT_OF(continuous));
-    tcase_add_loop_test(tests, discrete_draws_follow_their_cdf, 0, COUNT_OF(discrete));
-    tcase_add_loop_test(tests, draws_weigh_other_densities_to_one, 0, COUNT_OF(neighbours));
+    tcase_add_loop_test(tests, continuous_draws_follow_their_cdf, 0, COUNT(continuous));
+    tcase_add_loop_test(tests, discrete_draws_follow_their_cdf, 0, COUNT(discrete));
+    tcase_add_loop_test(tests, draws_weigh_other_densities_to_one, 0, COUNT(neighbours));
     tcase_add_test(tests, cells_calls_and_turns_are_independent);
     tcase_add_test(tests, rand_in_a_run_leaves_the_chain_alone);
-    tcase_add_loop_test(tests, rand_is_refused, 0, COUNT_OF(refusals));
+    tcase_add_loop_test(tests, rand_is_refused, 0, COUNT(refusals));
     Suite *suite = suite_create("generators");
     suite_add_tcase(suite, tests);
     return suite;

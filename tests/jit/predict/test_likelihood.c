@@ -114,9 +114,9 @@ END_TEST
 Suite *test_suite(void)
 {
     TCase *tests = tcase_create("likelihood");
-    tcase_add_loop_test(tests, each_observation_has_its_own_term, 0, COUNT_OF(cases));
+    tcase_add_loop_test(tests, each_observation_has_its_own_term, 0, COUNT(cases));
     tcase_add_test(tests, an_observation_has_its_draws_together);
-    tcase_add_loop_test(tests, a_likelihood_that_does_not_split_is_refused, 0, COUNT_OF(refusals));
+    tcase_add_loop_test(tests, a_likelihood_that_does_not_split_is_refused, 0, COUNT(refusals));
     Suite *suite = suite_create("likelihood");
     suite_add_tcase(suite, tests);
     return suite;

@@ -315,9 +315,9 @@ END_TEST
 Suite *test_suite(void)
 {
     TCase *tests = tcase_create("predictor");
-    tcase_add_loop_test(tests, posterior_predictions_have_their_means, 0, COUNT_OF(posteriors));
-    tcase_add_loop_test(tests, prior_predictions_have_their_means, 0, COUNT_OF(priors));
-    tcase_add_loop_test(tests, what_cannot_be_simulated_is_refused, 0, COUNT_OF(refusals));
+    tcase_add_loop_test(tests, posterior_predictions_have_their_means, 0, COUNT(posteriors));
+    tcase_add_loop_test(tests, prior_predictions_have_their_means, 0, COUNT(priors));
+    tcase_add_loop_test(tests, what_cannot_be_simulated_is_refused, 0, COUNT(refusals));
     tcase_add_test(tests, a_predictor_knows_what_was_observed_and_thins_evenly);
     tcase_add_test(tests, a_parameter_for_each_row_is_not_silently_reused);
     tcase_add_test(tests, a_failed_allocation_is_an_error);

@@ -85,7 +85,7 @@ END_TEST
 Suite *test_suite(void)
 {
     TCase *tests = tcase_create("decimal");
-    tcase_add_loop_test(tests, edges, 0, sizeof cases / sizeof *cases);
+    tcase_add_loop_test(tests, edges, 0, COUNT(cases));
     tcase_add_test(tests, small_numbers_are_as_printf_writes_them);
     tcase_add_test(tests, every_size_reads_back_to_nine_digits_and_six_decimals);
     Suite *suite = suite_create("decimal");

@@ -215,7 +215,7 @@ Suite *test_suite(void)
     tcase_set_timeout(tests, 60);
     tcase_add_loop_test(tests, figures_agree_with_arviz, 1, 3);
     tcase_add_test(tests, a_comparison_agrees_with_arviz);
-    tcase_add_loop_test(tests, only_the_same_observations_are_compared, 0, sizeof others / sizeof *others);
+    tcase_add_loop_test(tests, only_the_same_observations_are_compared, 0, COUNT(others));
     tcase_add_test(tests, a_constant_likelihood_is_exact);
     tcase_add_test(tests, weights_beyond_the_range_of_a_double_are_warned_about);
     tcase_add_loop_test(tests, few_and_uneven_draws, 0, 3);
