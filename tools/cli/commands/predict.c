@@ -8,6 +8,7 @@
 #include "tools/cli/input/fit.h"
 #include "tools/cli/input/inputs.h"
 #include "tools/cli/output/cells.h"
+#include "tools/cli/output/variables.h"
 #include "tools/cli/suggest.h"
 
 enum { USUAL_PRIOR_DRAWS = 1000, MOST_DRAWS = 1000000000 };
@@ -49,14 +50,6 @@ static void count_coverage(Prediction *prediction)
         prediction->covered_count +=
             value >= lowest && value <= pmjit_summary_figure(summary, row, PMJIT_FIGURE_Q97_5);
     }
-}
-
-static size_t draw_count(const pmjit_draws *draws)
-{
-    size_t count = 0;
-    for (size_t chain = 0; chain < pmjit_draws_chain_count(draws); chain++)
-        count += pmjit_draws_length(draws, chain);
-    return count;
 }
 
 /* ---- Printing ---- */
@@ -104,7 +97,7 @@ static void add_figures(Table *table, const void *context, size_t row)
 
 static void print_text(const Prediction *prediction)
 {
-    size_t count = draw_count(prediction->draws), observed_count = prediction->observed_count;
+    size_t count = total_length(prediction->draws), observed_count = prediction->observed_count;
     printf("%s: %zu %s predictive draw%s%s, seed %" PRIu64 "\n\n", prediction->fit->name, count,
            prediction->is_prior ? "prior" : "posterior", count == 1 ? "" : "s",
            prediction->has_new_data ? " for new data" : "", prediction->source->seed);
@@ -131,7 +124,7 @@ static void print_json(const Prediction *prediction, const char *warning)
     writer_text(&writer, "model", pmjit_layout_name(pmjit_model_layout(prediction->fit->model)));
     writer_text(&writer, "from", prediction->is_prior ? "prior" : "posterior");
     writer_count(&writer, "seed", prediction->source->seed);
-    writer_count(&writer, "draws", draw_count(prediction->draws));
+    writer_count(&writer, "draws", total_length(prediction->draws));
     writer_count(&writer, "observed", prediction->observed_count);
     writer_count(&writer, "covered", prediction->covered_count);
     writer_open_list(&writer, "variables");

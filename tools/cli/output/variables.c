@@ -16,6 +16,14 @@ size_t parameter_count(const pmjit_layout *layout)
     return count;
 }
 
+size_t total_length(const pmjit_draws *draws)
+{
+    size_t length = 0;
+    for (size_t chain = 0; chain < pmjit_draws_chain_count(draws); chain++)
+        length += pmjit_draws_length(draws, chain);
+    return length;
+}
+
 char *variable_shape_text(const pmjit_variable *variable)
 {
     char text[AXES_TEXT_SIZE] = "scalar";

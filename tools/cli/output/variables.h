@@ -1,4 +1,4 @@
-/* A model's variables, as the commands show them to people. */
+/* A model's variables and their draws, as the commands show them to people. */
 #ifndef TOOLS_CLI_OUTPUT_VARIABLES_H
 #define TOOLS_CLI_OUTPUT_VARIABLES_H
 
@@ -9,6 +9,9 @@ enum { MAX_RANK = 4 };
 /* Parameters and missing cells, which have a part in the unconstrained vector, come first in a layout.
  * This counts them. */
 size_t parameter_count(const pmjit_layout *layout);
+
+/* The draws of all the chains together. */
+size_t total_length(const pmjit_draws *draws);
 
 /* Each returns text to release with free. */
 

@@ -145,14 +145,6 @@ bool reserve_numbers(Call *call, Held *fit, double numbers)
            (held_set_numbers(fit, (uint64_t)numbers) || call_exceed(call, LIMIT_KEPT_NUMBERS));
 }
 
-size_t total_length(const pmjit_draws *draws)
-{
-    size_t length = 0;
-    for (size_t chain = 0; chain < pmjit_draws_chain_count(draws); chain++)
-        length += pmjit_draws_length(draws, chain);
-    return length;
-}
-
 const pmjit_model *model_of_fit(Call *call, const Held *fit)
 {
     if (fit->source)

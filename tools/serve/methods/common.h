@@ -47,8 +47,6 @@ bool is_still_wanted(Call *call);
 /* Sets aside room for that many numbers in a fit. */
 bool reserve_numbers(Call *call, Held *fit, double numbers);
 
-size_t total_length(const pmjit_draws *draws);
-
 /* The model of a fit, which predictions lack. */
 const pmjit_model *model_of_fit(Call *call, const Held *fit);
 

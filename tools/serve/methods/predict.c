@@ -1,6 +1,7 @@
 /* The method `predict`: from the posterior of a fit, or from the priors of a model. */
 #include <math.h>
 
+#include "tools/cli/output/variables.h"
 #include "tools/serve/methods/common.h"
 
 enum { USUAL_PRIOR_DRAWS = 1000 };

@@ -1,5 +1,6 @@
 /* The method `summary`, and the summary that comes with a new fit. */
 #include "tools/cli/commands/summary.h"
+#include "tools/cli/output/variables.h"
 #include "tools/serve/methods/common.h"
 
 enum { NUMBERS_FOR_A_ROW = 14 };
