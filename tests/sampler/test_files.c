@@ -144,7 +144,8 @@ START_TEST(a_run_that_could_not_start_blocks_no_other)
 }
 END_TEST
 
-/* The limit is met while rows are written, or only when the file is closed. */
+/* The limit is met while rows are written, or only when a file is closed. Whether that is a chain's CSV file
+ * or its checkpoint depends on when turns end. */
 START_TEST(a_failed_write_is_an_error)
 {
     Fit fit = fit_into("fit");
@@ -156,7 +157,8 @@ START_TEST(a_failed_write_is_an_error)
     bool ok = fit_try(&fit);
     setrlimit(RLIMIT_FSIZE, &former);
     ck_assert(!ok);
-    ASSERT_CONTAINS(pmjit_error_message(fit.error), "cannot write `fit/chain-");
+    ASSERT_CONTAINS(pmjit_error_message(fit.error), "cannot write `fit/");
+    ASSERT_CONTAINS(pmjit_error_message(fit.error), "File too large");
     fit_free(&fit);
 }
 END_TEST
