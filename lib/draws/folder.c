@@ -83,20 +83,25 @@ static bool check_unused(DIR *listing, const char *folder, pmjit_error **error)
     return true;
 }
 
-static bool make_empty_files(int descriptor, const char *folder, const pmjit_draws *draws,
+static bool make_empty_files(const char *folder, const pmjit_draws *draws, bool may_exist,
                              pmjit_error **error)
 {
-    for (size_t i = 0; i < pmjit_draws_chain_count(draws); i++) {
+    int descriptor = open(folder, O_PATH | O_DIRECTORY | O_CLOEXEC);
+    if (descriptor < 0)
+        return folder_error(error, "write draws in", folder, errno);
+    bool ok = true;
+    for (size_t i = 0; ok && i < pmjit_draws_chain_count(draws); i++) {
         int file = openat(descriptor, file_name(pmjit_draws_chain_number(draws, i), ".csv").text,
                           O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-        if (file < 0) {
-            folder_error(error, "write draws in", folder, errno);
+        if (file >= 0) {
+            close(file);
+        } else if (!may_exist || errno != EEXIST) {
+            ok = folder_error(error, "write draws in", folder, errno);
             folder_release(folder, draws, i);
-            return false;
         }
-        close(file);
     }
-    return true;
+    close(descriptor);
+    return ok;
 }
 
 bool folder_check_name(const char *folder, pmjit_error **error)
@@ -119,12 +124,12 @@ bool folder_prepare(const char *folder, pmjit_error **error)
 
 bool folder_add_chains(const char *folder, const pmjit_draws *draws, pmjit_error **error)
 {
-    int descriptor = open(folder, O_PATH | O_DIRECTORY | O_CLOEXEC);
-    if (descriptor < 0)
-        return folder_error(error, "write draws in", folder, errno);
-    bool ok = make_empty_files(descriptor, folder, draws, error);
-    close(descriptor);
-    return ok;
+    return make_empty_files(folder, draws, false, error);
+}
+
+bool folder_add_missing_chains(const char *folder, const pmjit_draws *draws, pmjit_error **error)
+{
+    return make_empty_files(folder, draws, true, error);
 }
 
 void folder_release(const char *folder, const pmjit_draws *draws, size_t count)

@@ -15,8 +15,10 @@ bool folder_check_name(const char *folder, pmjit_error **error);
  * checkpoint. */
 bool folder_prepare(const char *folder, pmjit_error **error);
 
-/* Makes an empty chain-N.csv for each chain of the draws, and fails if one is there. */
+/* Makes an empty chain-N.csv for each chain of the draws, so that a reader misses none. The first fails if
+ * one is there, and the second leaves it as it is. */
 bool folder_add_chains(const char *folder, const pmjit_draws *draws, pmjit_error **error);
+bool folder_add_missing_chains(const char *folder, const pmjit_draws *draws, pmjit_error **error);
 
 /* Removes the files of the first `count` chains that are still empty, so a run that made no draws blocks
  * no other. */

@@ -126,6 +126,23 @@ bool checkpoint_lock(int *lock, const char *folder, bool is_first, pmjit_error *
     return ok && take_lock(*lock, folder, is_first, error);
 }
 
+bool checkpoint_check_in_place(int lock, const char *folder, pmjit_error **error)
+{
+    struct stat held, named;
+    int descriptor = open(folder, O_PATH | O_DIRECTORY | O_CLOEXEC);
+    bool has_gone =
+        descriptor < 0 || fstatat(descriptor, CHECKPOINT_FOLDER "/lock", &named, 0) != 0
+            ? errno == ENOENT
+            : fstat(lock, &held) == 0 && (held.st_dev != named.st_dev || held.st_ino != named.st_ino);
+    if (descriptor >= 0)
+        close(descriptor);
+    return !has_gone ||
+           error_set(error, PMJIT_ERROR_RUN,
+                     "`%s` was moved or removed while the run was writing to it\nhelp: if it was "
+                     "moved, resume the run from where it is now",
+                     folder);
+}
+
 void checkpoint_remove(const char *folder)
 {
     int descriptor = open(folder, O_PATH | O_DIRECTORY | O_CLOEXEC);

@@ -26,6 +26,9 @@ bool checkpoint_is_damaged(const char *path, pmjit_error **error);
  * Without `is_first`, it joins the process that has the lock. */
 bool checkpoint_lock(int *lock, const char *folder, bool is_first, pmjit_error **error);
 
+/* Fails if `folder` no longer names the one that was locked. Another run may have taken the name. */
+bool checkpoint_check_in_place(int lock, const char *folder, pmjit_error **error);
+
 /* Removes a checkpoint that holds no chain's files. */
 void checkpoint_remove(const char *folder);
 

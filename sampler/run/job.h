@@ -99,9 +99,17 @@ bool task_close(Task *task, pmjit_outcome outcome, bool needs_file, pmjit_error 
 bool output_open(Job *job, pmjit_error **error);
 bool output_load(Job *job, pmjit_error **error);
 
+/* The first change to a resumed run's folder: its new length, and a file for each chain that lacks one. */
+bool output_renew(Job *job, pmjit_error **error);
+
+/* Comes before any use of the folder's name. True of a run that has no folder. */
+bool output_is_in_place(const Job *job, pmjit_error **error);
+
 /* Between rounds: gives the draws the values of their rows, if those are in a folder. */
 bool output_read_back(Job *job, pmjit_error **error);
-void output_close(Job *job, bool has_failed);
+
+/* Returns whether it leaves a checkpoint. */
+bool output_close(Job *job, bool has_failed);
 
 /* ---- team.c. Every process calls these in the same order, and one that fails calls no more. ---- */
 

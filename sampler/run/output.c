@@ -68,8 +68,21 @@ bool output_load(Job *job, pmjit_error **error)
     return true;
 }
 
+bool output_renew(Job *job, pmjit_error **error)
+{
+    return manifest_write(job->run, &job->subject, error) &&
+           folder_add_missing_chains(job->run->folder, job->draws, error);
+}
+
+bool output_is_in_place(const Job *job, pmjit_error **error)
+{
+    return !job->run->folder || checkpoint_check_in_place(job->folder_lock, job->run->folder, error);
+}
+
 bool output_read_back(Job *job, pmjit_error **error)
 {
+    if (!output_is_in_place(job, error))
+        return false;
     for (size_t i = 0; job->run->folder && i < job->run->chains; i++) {
         if (!journal_read_back(&job->tasks[i].journal, error))
             return false;
@@ -77,10 +90,11 @@ bool output_read_back(Job *job, pmjit_error **error)
     return true;
 }
 
-/* A run that failed with nothing to show blocks no other. */
-void output_close(Job *job, bool has_failed)
+/* A run that failed with nothing to show blocks no other. Any other keeps its empty files, without which the
+ * chains that did end would pass for the whole run. */
+bool output_close(Job *job, bool has_failed)
 {
-    bool is_empty = job->has_claimed && (has_failed || job->run->time_limit == 0) && job->run->ranks == 1;
+    bool is_empty = job->has_claimed && has_failed && job->run->ranks == 1 && output_is_in_place(job, NULL);
     for (size_t i = 0; i < job->run->chains; i++)
         is_empty &= job->tasks[i].journal.saved_steps == 0 && job->draws->chains[i].rows.length == 0;
     for (size_t i = 0; i < job->run->chains; i++) {
@@ -88,10 +102,11 @@ void output_close(Job *job, bool has_failed)
             unlink(job->tasks[i].journal.rows_path);
         journal_release(&job->tasks[i].journal);
     }
-    if (job->has_claimed)
+    if (is_empty) {
         folder_release(job->run->folder, job->draws, job->run->chains);
-    if (is_empty)
         checkpoint_remove(job->run->folder);
+    }
     if (job->folder_lock >= 0)
         close(job->folder_lock);
+    return !is_empty;
 }

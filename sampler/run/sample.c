@@ -135,17 +135,18 @@ static bool set_up(Job *job, pmjit_error **error)
            (!run->folder || run->rank > 0 || output_open(job, error)) && team_check_same(job, error) &&
            (!run->folder || run->rank == 0 || output_open(job, error)) &&
            (!run->resumes || output_load(job, error)) && team_meet(job, error) &&
-           (!run->resumes || run->rank > 0 || manifest_write(run, &job->subject, error));
+           (!run->resumes || run->rank > 0 || output_renew(job, error));
 }
 
 static bool run_job(Job *job, pmjit_error **error)
 {
     job->tasks = mem_aligned(job->run->chains, sizeof *job->tasks);
     job->waiting = mem_alloc(job->run->chains, sizeof(Task *));
-    bool ok =
-        job->tasks && job->waiting ? set_up(job, error) && run_tasks(job, error) : error_out_of_memory(error);
-    if (job->tasks && job->run->folder)
-        output_close(job, !ok);
+    bool has_begun = job->tasks && job->waiting ? set_up(job, error) : error_out_of_memory(error);
+    bool ok = has_begun && run_tasks(job, error);
+    bool can_resume = job->tasks && job->run->folder && output_close(job, !ok) && has_begun;
+    if (!ok && can_resume && error && pmjit_error_kind_of(*error) == PMJIT_ERROR_FILE)
+        error_add_note(error, "once that is mended, the run in `%s` can be resumed", job->run->folder);
     subject_release(&job->subject);
     mem_free(job->tasks);
     mem_free(job->waiting);

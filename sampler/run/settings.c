@@ -89,6 +89,10 @@ void pmjit_run_set_keep_warmup(pmjit_run *run, bool is_kept)
 
 bool pmjit_run_set_target_ess(pmjit_run *run, double ess, size_t most_draws, pmjit_error **error)
 {
+    if (run->resumes && ess == 0 && (ess = run->target_ess) == 0)
+        return error_set(error, PMJIT_ERROR_ARGUMENT,
+                         "the run in `%s` has no target ESS to cap; give one, or a number of draws",
+                         run->folder);
     if (!(ess >= 1 && ess <= RUN_MAX_COUNT))
         return error_set(error, PMJIT_ERROR_ARGUMENT, "the target ESS must be from 1 to %d, not %s",
                          RUN_MAX_COUNT, number_text(ess).text);
@@ -96,7 +100,8 @@ bool pmjit_run_set_target_ess(pmjit_run *run, double ess, size_t most_draws, pmj
         return error_set(error, PMJIT_ERROR_ARGUMENT, "a chain can have at most %d draws, not %zu",
                          RUN_MAX_COUNT, most_draws);
     run->target_ess = ess;
-    run->most_draws = most_draws;
+    if (most_draws > 0 || !run->resumes)
+        run->most_draws = most_draws;
     return true;
 }
 

@@ -77,7 +77,7 @@ static bool end_warmup(Task *task, pmjit_error **error)
     if (!folder)
         return true;
     bool has_new_rows = task->journal.rows != NULL;
-    return journal_flush(&task->journal, false, error) &&
+    return output_is_in_place(job, error) && journal_flush(&task->journal, false, error) &&
            (!has_new_rows || journal_read_back(&task->journal, error)) &&
            stan_csv_begin(&task->csv, folder, job->draws, task->index, error);
 }
@@ -124,7 +124,8 @@ static bool save(Task *task, pmjit_error **error)
         return true;
     double began = job_clock(), interval = job->run->checkpoint_seconds;
     bool syncs = pmjit_draws_seconds(job->draws, task->index) >= WORTH_SYNCING_SECONDS;
-    bool ok = journal_save(&task->journal, task->chain, job->aim, syncs, error);
+    bool ok =
+        output_is_in_place(job, error) && journal_save(&task->journal, task->chain, job->aim, syncs, error);
     double now = job_clock();
     task->next_checkpoint = now + (interval > 0 ? fmax(interval, (now - began) / CHECKPOINT_SHARE) : 0);
     return ok;
@@ -152,6 +153,8 @@ static bool take_steps(Task *task, uint64_t until, pmjit_error **error)
 static bool start_chain(Task *task, pmjit_error **error)
 {
     const Job *job = task->job;
+    if (!output_is_in_place(job, error))
+        return false;
     if (job->run->folder && !(task->row = mem_aligned(job->draws->columns.names.count, sizeof *task->row)))
         return error_out_of_memory(error);
     task->chain = task->steps > 0
@@ -205,6 +208,8 @@ bool task_close(Task *task, pmjit_outcome outcome, bool needs_file, pmjit_error 
     if (needs_file && !is_untouched && kept_of(task)->rows.length == 0 && !task->csv.file)
         ok = ok && end_warmup(task, error);
     ok &= journal_close(&task->journal, task->job->run->ranks > 1, ok ? error : NULL);
+    if (task->csv.file && !output_is_in_place(task->job, NULL))
+        task->csv.folder = NULL;
     if (task->csv.file)
         ok &= stan_csv_end(&task->csv, outcome, ok ? error : NULL);
     pmjit_chain_free(task->chain);

@@ -135,9 +135,56 @@ START_TEST(a_full_disk_is_an_error_and_loses_nothing)
     Run run = run_shell("ulimit -f 200; " SAMPLE " --draws 3000 --checkpoint-every 0 --out fit");
     ASSERT_STATUS(run, 1);
     ASSERT_CONTAINS(run.err, "cannot write `fit/");
+    ASSERT_CONTAINS(run.err, "the run in `fit` can be resumed");
     succeed("build/pmjit summary fit && build/pmjit sample --resume fit &&",
             SAMPLE " --draws 3000 --out whole");
     assert_same_files("fit", "whole");
+}
+END_TEST
+
+/* The first run is held still while a second takes the name of its folder. */
+START_TEST(a_run_whose_folder_has_moved_leaves_the_next_one_alone)
+{
+    pid_t child = start(ENDLESS " --checkpoint-every 0.5 --chains 1");
+    await_file("fit/checkpoint/chain-1.state");
+    kill(child, SIGSTOP);
+    ck_assert_int_eq(waitpid(child, NULL, WUNTRACED), child);
+    succeed("mv fit moved && " SAMPLE, "--draws 50 --out fit && cp -r fit before");
+    kill(child, SIGCONT);
+    ck_assert_int_eq(WEXITSTATUS(stop(child, SIGTERM)), 1);
+    ASSERT_CONTAINS(run_shell("cat started.err").out, "`fit` was moved or removed");
+    succeed("diff -r before fit && build/pmjit sample --resume moved --time-limit 0.1", "");
+}
+END_TEST
+
+START_TEST(a_run_that_had_no_time_to_begin_resumes)
+{
+    Run run = run_shell(SAMPLE " --time-limit 1e-9 --out fit");
+    ASSERT_CONTAINS(run.err, "sample --resume fit");
+    succeed("build/pmjit sample --resume fit &&", SAMPLE " --out whole");
+    assert_same_files("fit", "whole");
+}
+END_TEST
+
+/* Chain 1 cannot begin its file, and the others have ended. */
+START_TEST(a_chain_with_no_draws_is_not_overlooked)
+{
+    succeed(SAMPLE, "--draws 50 --out fit && rm fit/chain-1.csv fit/checkpoint/chain-1.*");
+    Run run = run_shell("mkdir fit/chain-1.csv.partial && build/pmjit sample --resume fit --threads 1");
+    ASSERT_STATUS(run, 1);
+    run = run_shell("build/pmjit summary fit");
+    ASSERT_CONTAINS(run.out, "4 chains of 0 to 50 draws after 400 of warm-up, seed 5");
+    ASSERT_CONTAINS(run.err, "cut short");
+}
+END_TEST
+
+START_TEST(a_target_and_its_cap_are_each_raised_alone)
+{
+    succeed(SAMPLE, "--target-ess 50000 --max-draws 120 --out fit");
+    ASSERT_CONTAINS(run_shell("build/pmjit sample --resume fit --max-draws 200").out, "of 200 draws");
+    ASSERT_CONTAINS(run_shell("build/pmjit sample --resume fit --target-ess 60000").out, "of 200 draws");
+    succeed("rm -r fit && " SAMPLE, "--draws 50 --out fit");
+    assert_refused_with_no_harm("--resume fit --max-draws 200", 2, "has no target ESS");
 }
 END_TEST
 
@@ -283,6 +330,10 @@ Suite *test_suite(void)
                         killed ? (int)strtol(killed, NULL, 10) : 6);
     tcase_add_loop_test(tests, a_signal_stops_a_run_that_can_be_read_and_resumed, 0, 2);
     tcase_add_test(tests, a_full_disk_is_an_error_and_loses_nothing);
+    tcase_add_test(tests, a_run_whose_folder_has_moved_leaves_the_next_one_alone);
+    tcase_add_test(tests, a_run_that_had_no_time_to_begin_resumes);
+    tcase_add_test(tests, a_chain_with_no_draws_is_not_overlooked);
+    tcase_add_test(tests, a_target_and_its_cap_are_each_raised_alone);
     tcase_add_test(tests, a_closed_pipe_is_an_error_and_loses_nothing);
     tcase_add_test(tests, changed_data_and_other_settings_are_refused);
     tcase_add_test(tests, a_run_is_compiled_as_it_was_or_says_that_it_is_not);

@@ -299,7 +299,7 @@ bool stan_csv_end(StanCsv *csv, pmjit_outcome outcome, pmjit_error **error)
     if (!file_close(file, error))
         return false;
     bool went_as_planned = length == csv->draws->planned_length && csv->draws->target_ess == 0;
-    return went_as_planned || write_config_json(csv, length, error);
+    return went_as_planned || !csv->folder || write_config_json(csv, length, error);
 }
 
 /* ---- All chains ---- */

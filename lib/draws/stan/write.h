@@ -11,8 +11,8 @@ enum { STAN_STATISTIC_COUNT = 7 };
 /* Readers insist on the seven statistics of Stan's NUTS. So every file starts with those columns, and holds
  * 0 in any that its draws lack. */
 typedef struct {
-    File *file; /* NULL unless it is open */
-    const char *folder;
+    File *file;         /* NULL unless it is open */
+    const char *folder; /* set it to NULL if it has gone, and ending writes to the open file alone */
     const pmjit_draws *draws;
     const ChainDraws *chain;
     size_t standard[STAN_STATISTIC_COUNT]; /* their columns in the draws, or SIZE_MAX */

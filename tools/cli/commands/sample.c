@@ -43,7 +43,7 @@ static Status read_length(pmjit_run *run, const Arguments *arguments)
         !arguments_count(arguments, "target-ess", 1, MOST_STEPS, &ess) ||
         !arguments_count(arguments, "max-draws", draws ? draws : 1, MOST_STEPS, &most_draws))
         return STATUS_USAGE;
-    if (most_draws && !ess) {
+    if (most_draws && !ess && !arguments_has(arguments, "resume")) {
         arguments_refuse(arguments,
                          "`--max-draws` is the cap for `--target-ess`; without that, use `--draws`");
         return STATUS_USAGE;
@@ -52,7 +52,7 @@ static Status read_length(pmjit_run *run, const Arguments *arguments)
     bool ok = (!draws || pmjit_run_set_draws(run, draws, &error)) &&
               (thin == 1 || pmjit_run_set_thin(run, thin, &error)) &&
               (!discard || pmjit_run_set_discard(run, discard, &error)) &&
-              (!ess || pmjit_run_set_target_ess(run, (double)ess, most_draws, &error));
+              (!(ess || most_draws) || pmjit_run_set_target_ess(run, (double)ess, most_draws, &error));
     return ok ? STATUS_OK : report_setting_error(error);
 }
 

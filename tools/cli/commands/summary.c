@@ -103,19 +103,22 @@ Status summary_make(pmjit_summary **summary, const pmjit_draws *draws, const Arg
 
 typedef struct {
     size_t shortest, longest;
-    uint64_t gradients;
+    uint64_t gradients, seed;
     bool has_one_seed;
 } Totals;
 
+/* The file of a chain that is still in warm-up is empty, and does not tell its seed. */
 static Totals totals_of(const pmjit_draws *draws)
 {
-    Totals totals = {.shortest = SIZE_MAX, .has_one_seed = true};
+    Totals totals = {.shortest = SIZE_MAX, .seed = pmjit_draws_seed(draws, 0), .has_one_seed = true};
     for (size_t chain = 0; chain < pmjit_draws_chain_count(draws); chain++) {
         size_t length = pmjit_draws_length(draws, chain);
+        if (length > 0 && totals.longest == 0)
+            totals.seed = pmjit_draws_seed(draws, chain);
         totals.shortest = length < totals.shortest ? length : totals.shortest;
         totals.longest = length > totals.longest ? length : totals.longest;
         totals.gradients += pmjit_draws_gradients(draws, chain);
-        totals.has_one_seed &= pmjit_draws_seed(draws, chain) == pmjit_draws_seed(draws, 0);
+        totals.has_one_seed &= length == 0 || pmjit_draws_seed(draws, chain) == totals.seed;
     }
     return totals;
 }
@@ -135,7 +138,7 @@ static void print_run(const pmjit_draws *draws, const Totals *totals)
     if (*sampler && strcmp(sampler, "nuts") != 0)
         printf(", sampler %s", sampler);
     if (*sampler && totals->has_one_seed)
-        printf(", seed %" PRIu64, pmjit_draws_seed(draws, 0));
+        printf(", seed %" PRIu64, totals->seed);
     putchar('\n');
 }
 
@@ -173,7 +176,7 @@ static void print_json(const pmjit_summary *summary, const pmjit_draws *draws, c
     writer_open_object(&writer, NULL);
     writer_text(&writer, "model", pmjit_draws_name(draws));
     writer_text(&writer, "sampler", pmjit_draws_sampler(draws));
-    writer_count(&writer, "seed", pmjit_draws_seed(draws, 0));
+    writer_count(&writer, "seed", totals.seed);
     writer_count(&writer, "warmup", pmjit_draws_warmup_steps(draws));
     writer_count(&writer, "draws", totals.shortest);
     writer_count(&writer, "thin", pmjit_draws_thin(draws));
