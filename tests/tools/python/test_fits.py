@@ -127,6 +127,15 @@ class AfterTheFit(Case):
         assert_array_equal(pmjit.resume(self.folder / "fit", draws=1000)["B"], whole["B"])
         self.assertRaises(pmjit.FileError, pmjit.resume, self.folder)
 
+    def test_a_resumed_run_keeps_its_options_and_its_target(self) -> None:
+        model = pmjit.Model("x::RealVector{9} ~ Normal()", options={"cpu": "x86-64", "disable": "fuse"})
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            model.sample(seed=1, target_ess=10**5, max_draws=100, out=self.folder / "fit")
+            fit = pmjit.resume(self.folder / "fit", max_draws=150)
+        self.assertEqual((fit.outcome, fit["x"].shape), ("gave_up", (4, 150, 9)))
+        self.assertNotIn("will differ", " ".join(str(each.message) for each in caught))
+
     def test_the_report(self) -> None:
         report = towns_fit().report(title="Two towns")
         report.save(self.folder / "report.html")

@@ -16,11 +16,14 @@ from ._density import Evaluator, Point, floats
 from ._predict import predict
 from ._run import metropolis_sampler, nuts_sampler, seed_or_fresh, set_target
 from .draws import Draws, read_files
-from .errors import ArgumentError, warn
+from .errors import ArgumentError, Error, warn
 from .fit import Fit, Interrupted
 from .layout import Variable, by_name, read_variables
 from .mode import Mode
 from .progress import Job, Observer
+
+# A run's folder keeps these, as the command's does, since they change the rounding of its draws.
+_NOTED_OPTIONS = ("disable", "cpu", "tuning")
 
 
 def _read_source(source: str | os.PathLike[str]) -> tuple[str, str]:
@@ -237,6 +240,9 @@ class Model:
         set_target(run, target_ess, max_draws)
         if init is not None:
             self._add_starts(run, init, chains)
+        for name, value in {**self._options, "tuning": lib.model_tuning(self._handle)}.items():
+            if name in _NOTED_OPTIONS:
+                lib.run_add_note(run, name, str(value))
 
         shared: dict[str, Any] = dict(warmup=warmup, target_acceptance=target_acceptance, step_size=step_size)
         of_nuts: dict[str, Any] = dict(
@@ -310,6 +316,16 @@ def load(folder: FilePath, *, options: Mapping[str, str | int] | None = None) ->
     return _saved_model(folder, options).read_fit(folder)
 
 
+def _noted_options(run: Handle) -> dict[str, str | int]:
+    """Those that the run was compiled with, or none if this machine cannot use them."""
+    noted = {name: value for name in _NOTED_OPTIONS if (value := lib.run_note(run, name)) is not None}
+    try:
+        lib.compile("x ~ Normal()", DataSet(None).handle, _options_handle(noted))
+    except Error:
+        return {}
+    return noted
+
+
 def resume(
     folder: FilePath,
     *,
@@ -324,11 +340,14 @@ def resume(
 ) -> Fit:
     """Goes on with the run that wrote to `folder`, or extends it, and returns all its draws.
 
-    With the `options` that its model had, they are the draws of a run that was never stopped.
+    They are the draws of a run that was never stopped. Raised limits must be given again in `options`.
     """
-    run, model = lib.run_resume(folder), _saved_model(folder, options)
-    configure("run", run, draws=draws, time_limit=time_limit, threads=threads, threads_per_chain=threads_per_chain)
-    set_target(run, target_ess, max_draws)
+    run = lib.run_resume(folder)
+    model = _saved_model(folder, {**_noted_options(run), **(options or {})})
+    configure("run", run, draws=draws, time_limit=time_limit)
+    configure("run", run, threads=threads, threads_per_chain=threads_per_chain)
+    keeps_target = target_ess is None and max_draws is not None
+    set_target(run, 0 if keeps_target else target_ess, max_draws)
     if not lib.run_resumes_exactly(run, lib.model_density(model._handle)):
         warn(["with another processor, build or tuning, the draws are as valid, but will differ"])
     return _with_warnings(model._run(lib.run_sampler(run), run, None, progress), threads)
