@@ -68,7 +68,8 @@ bool is_chain_file_name(const char *name)
 /* Any chain counts, since a reader would mix an earlier chain 7 with this run's four. */
 static bool check_unused(DIR *listing, const char *folder, pmjit_error **error)
 {
-    if (faccessat(dirfd(listing), CHECKPOINT_FOLDER "/" CHECKPOINT_MANIFEST, F_OK, 0) == 0)
+    int descriptor = dirfd(listing);
+    if (descriptor >= 0 && faccessat(descriptor, CHECKPOINT_FOLDER "/" CHECKPOINT_MANIFEST, F_OK, 0) == 0)
         return error_set(error, PMJIT_ERROR_FILE,
                          "`%s` already holds the draws of an earlier run; resume that, or choose another "
                          "folder",

@@ -155,8 +155,10 @@ static bool start_chain(Task *task, pmjit_error **error)
     const Job *job = task->job;
     if (!output_is_in_place(job, error))
         return false;
-    if (job->run->folder && !(task->row = mem_aligned(job->draws->columns.names.count, sizeof *task->row)))
-        return error_out_of_memory(error);
+    if (job->run->folder && !(task->row = mem_aligned(job->draws->columns.names.count, sizeof *task->row))) {
+        error_out_of_memory(error);
+        return false;
+    }
     task->chain = task->steps > 0
                       ? journal_restore(&task->journal, job->sampler, job->density, error)
                       : pmjit_chain_new(job->sampler, job->density, job->run->seed, kept_of(task)->number,

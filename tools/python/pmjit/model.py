@@ -224,7 +224,7 @@ class Model:
 
         The settings and their defaults are those of `pmjit sample`, so each chain keeps 1000 draws. The seed
         fixes them, whatever `threads` is. `init` is one point or one for each chain, and may leave parameters
-        out. `out` is a folder that gets the fit as it is made, for `pmjit.resume`. `time_limit` is in seconds.
+        out. `out` is a folder that gets the fit as it is made, for `resume`. `time_limit` is in seconds.
 
         By default a terminal or a notebook shows a bar. `progress` may also be a function of a `Progress`,
         which stops the run by returning False. Ctrl-C raises `Interrupted`, which holds the draws so far.
