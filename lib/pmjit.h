@@ -658,7 +658,8 @@ PMJIT_API void pmjit_run_set_keep_warmup(pmjit_run *run, bool is_kept);
 /* Goes on until lp__ and every cell that varies have a bulk and a tail ESS of `ess`, and an R-hat of at most
  * 1.01. The number of draws is then the least to make, and by default `ess` over all chains. The run gives
  * up at `most_draws` in each chain. For 0 that is 100,000, or fewer if they would fill more than 1 GiB.
- * Where it ends depends on the draws alone, and never on the threads or the clock. */
+ * Where it ends depends on the draws alone, and never on the threads or the clock.
+ * On a resumed run, 0 for `ess` or for `most_draws` keeps what the run had. */
 PMJIT_API bool pmjit_run_set_target_ess(pmjit_run *run, double ess, size_t most_draws, pmjit_error **error);
 
 /* Stops the chains within that long, in warm-up too, and early enough to summarise their draws. The run

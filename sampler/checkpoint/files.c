@@ -1,5 +1,6 @@
 #include "sampler/checkpoint/files.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
@@ -141,6 +142,30 @@ bool checkpoint_check_in_place(int lock, const char *folder, pmjit_error **error
                      "`%s` was moved or removed while the run was writing to it\nhelp: if it was "
                      "moved, resume the run from where it is now",
                      folder);
+}
+
+static void sync_entry(int folder, const char *name)
+{
+    int file = openat(folder, name, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+    if (file >= 0) {
+        fsync(file);
+        close(file);
+    }
+}
+
+void checkpoint_sync_start(const char *folder)
+{
+    DIR *listing = opendir(folder);
+    int descriptor = listing ? dirfd(listing) : -1;
+    if (descriptor >= 0)
+        sync_entry(descriptor, CHECKPOINT_FOLDER "/" CHECKPOINT_MANIFEST);
+    for (const struct dirent *entry; descriptor >= 0 && (entry = readdir(listing));) {
+        if ((entry->d_type == DT_REG || entry->d_type == DT_DIR || entry->d_type == DT_UNKNOWN) &&
+            strncmp(entry->d_name, "chain-", strlen("chain-")) != 0)
+            sync_entry(descriptor, entry->d_name);
+    }
+    if (listing)
+        closedir(listing);
 }
 
 void checkpoint_remove(const char *folder)

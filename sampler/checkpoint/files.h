@@ -29,6 +29,9 @@ bool checkpoint_lock(int *lock, const char *folder, bool is_first, pmjit_error *
 /* Fails if `folder` no longer names the one that was locked. Another run may have taken the name. */
 bool checkpoint_check_in_place(int lock, const char *folder, pmjit_error **error);
 
+/* Waits until all but the chains' files are on the disk, as far as the system lets it. */
+void checkpoint_sync_start(const char *folder);
+
 /* Removes a checkpoint that holds no chain's files. */
 void checkpoint_remove(const char *folder);
 

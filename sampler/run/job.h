@@ -41,6 +41,7 @@ struct Job {
     Subject subject; /* with output or other processes */
     int folder_lock; /* a descriptor, or -1 */
     bool has_claimed;
+    atomic_bool has_synced;
     uint64_t resumed_steps;  /* that this process's chains had taken before */
     size_t aim;              /* the draws that each chain is to have before the run ends or is judged */
     size_t goal;             /* and at the end of this round, which is fewer only under a time limit */

@@ -91,13 +91,13 @@ static double processor_seconds(void)
 }
 
 /* Where gradients are cheap, a summary takes as long as its draws did. It is timed while the draws are few,
- * and again only if it may matter. */
+ * or else on resuming, and again only if it may matter. */
 static bool time_summary(Job *job, pmjit_error **error)
 {
     enum { FEWEST = 64, MOST = 4096 };
     double at_the_aim = job->summary_seconds_per_draw * (double)job->aim;
     bool is_slight = at_the_aim > 0 && at_the_aim < 0.05 * job->run->time_limit;
-    if (is_slight || job->goal < FEWEST || job->goal > MOST)
+    if (is_slight || job->goal < FEWEST || (job->goal > MOST && at_the_aim > 0))
         return true;
     if (!output_read_back(job, error))
         return false;

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "lib/base/error.h"
+#include "sampler/checkpoint/files.h"
 #include "sampler/run/job.h"
 
 static const double TURN_SECONDS = 0.05, FLUSH_SECONDS = 0.5;
@@ -124,6 +125,8 @@ static bool save(Task *task, pmjit_error **error)
         return true;
     double began = job_clock(), interval = job->run->checkpoint_seconds;
     bool syncs = pmjit_draws_seconds(job->draws, task->index) >= WORTH_SYNCING_SECONDS;
+    if (syncs && !atomic_exchange(&task->job->has_synced, true))
+        checkpoint_sync_start(job->run->folder);
     bool ok =
         output_is_in_place(job, error) && journal_save(&task->journal, task->chain, job->aim, syncs, error);
     double now = job_clock();

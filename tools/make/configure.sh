@@ -5,7 +5,7 @@ cc=$1
 llvm_config=$2
 components="orcjit native passes"
 
-architecture=$($cc -print-multiarch)
+architecture=$($cc -print-multiarch 2> /dev/null || gcc -print-multiarch) # Clang has no such flag
 llvm_includes=$($llvm_config --includedir)
 llvm_tools=$($llvm_config --bindir)
 llvm_folder=$($llvm_config --libdir)

@@ -5,14 +5,6 @@
 
 #include "tools/cli/output/variables.h"
 
-size_t draws_total(const pmjit_draws *draws)
-{
-    size_t count = 0;
-    for (size_t chain = 0; chain < pmjit_draws_chain_count(draws); chain++)
-        count += pmjit_draws_length(draws, chain);
-    return count;
-}
-
 static bool add_draws(pmjit_data *data, const pmjit_draws *draws, size_t variable, pmjit_error **error)
 {
     size_t rank = pmjit_draws_variable_rank(draws, variable),
@@ -20,8 +12,8 @@ static bool add_draws(pmjit_data *data, const pmjit_draws *draws, size_t variabl
     size_t extents[MAX_RANK + 1], first = pmjit_draws_variable_column(draws, variable);
     for (size_t axis = 0; axis < rank && axis < MAX_RANK; axis++)
         extents[axis] = pmjit_draws_variable_extents(draws, variable)[axis];
-    extents[rank < MAX_RANK ? rank : MAX_RANK] = draws_total(draws);
-    double *cells = allocate(draws_total(draws) * size, sizeof *cells), *out = cells;
+    extents[rank < MAX_RANK ? rank : MAX_RANK] = total_length(draws);
+    double *cells = allocate(total_length(draws) * size, sizeof *cells), *out = cells;
     for (size_t chain = 0; chain < pmjit_draws_chain_count(draws); chain++)
         for (size_t row = 0; row < pmjit_draws_length(draws, chain); row++)
             out =

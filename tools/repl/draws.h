@@ -4,9 +4,6 @@
 
 #include "tools/repl/strings.h"
 
-/* The draws of all the chains together. */
-size_t draws_total(const pmjit_draws *draws);
-
 /* Adds to `data` each variable that the text needs and the data lacks. */
 bool draws_add_needed(pmjit_data *data, const pmjit_draws *draws, const char *text, pmjit_error **error);
 

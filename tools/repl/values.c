@@ -169,7 +169,7 @@ static Status print_value(const Session *session, const char *text)
         return STATUS_FAULT;
     puts(pmjit_value_text(value));
     if (uses_draws)
-        session_hint(session, "That is from the %zu draws of %s.", draws_total(fit->draws), fit->name);
+        session_hint(session, "That is from the %zu draws of %s.", total_length(fit->draws), fit->name);
     pmjit_value_free(value);
     return STATUS_OK;
 }

@@ -318,7 +318,7 @@ static bool read_files(pmjit_draws *draws, const TextList *paths, pmjit_error **
         ok = read_file(draws, i, paths->items[i], &first, error);
     if (ok && !first.header.at)
         ok = error_set(error, PMJIT_ERROR_DATA,
-                       "%s holds no draws; if its run is still going, it is in warm-up",
+                       "%s holds no draws; its run is in warm-up, or was stopped there",
                        text_list_at(paths, 0));
     chain_file_close(&first);
     number_chains(draws);

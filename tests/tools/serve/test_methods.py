@@ -122,6 +122,12 @@ class Methods(ServiceTest):
             self.refused(client, -32602, "no handle 1", "free", handle=model)
             self.assertEqual(self.alive(client), [1, 0, 0, 0])
 
+    def test_empty_rows_count_toward_a_reply(self) -> None:
+        with launch(PMJIT, "--max-reply-numbers=99") as client:
+            model = client.call("compile", source="m ~ Normal(0, 1)\nx::RealMatrix{1000, 0}")["model"]
+            fit = client.call("sample", model=model, chains=1, draws=1, summary=False)["fit"]
+            self.refused(client, -32001, "at most 99 ", "draws", fit=fit)
+
     def test_each_limit_is_reported_and_refuses_by_name(self) -> None:
         limits = {
             "handles": 3,

@@ -7,7 +7,7 @@
 
 #include "tools/cli/commands.h"
 #include "tools/cli/output/table.h"
-#include "tools/repl/draws.h"
+#include "tools/cli/output/variables.h"
 
 void fits_announce(const Session *session)
 {
@@ -54,7 +54,7 @@ static Status add_row(Table *table, const StoredFit *fit)
     table_add(table, "%s", fit->name);
     table_add(table, "%s", pmjit_draws_name(fit->draws));
     table_add(table, "%s", pmjit_draws_sampler(fit->draws));
-    table_add(table, "%zu", draws_total(fit->draws));
+    table_add(table, "%zu", total_length(fit->draws));
     add_figure(table, floor(pmjit_summary_least_ess(summary)), 0);
     add_figure(table, pmjit_summary_highest_rhat(summary), 3);
     table_add(table, "%zu", pmjit_summary_warning_count(summary));

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "tools/repl/draws.h"
+#include "tools/cli/output/variables.h"
 #include "tools/repl/values.h"
 
 typedef struct {
@@ -24,7 +24,7 @@ static int ascending(const void *a, const void *b)
 /* For free. */
 static double *column_values(const pmjit_draws *draws, size_t column)
 {
-    double *values = allocate(draws_total(draws), sizeof *values), *out = values;
+    double *values = allocate(total_length(draws), sizeof *values), *out = values;
     for (size_t chain = 0; chain < pmjit_draws_chain_count(draws); chain++)
         for (size_t row = 0; row < pmjit_draws_length(draws, chain); row++)
             *out++ = pmjit_draws_values(draws, chain)[row * pmjit_draws_column_count(draws) + column];
@@ -66,7 +66,7 @@ static bool add_cell(Reading *reading, const char *name)
                 (Series){.fit = reading->fits[i],
                          .column = column,
                          .values = column_values(draws, column),
-                         .count = draws_total(draws)});
+                         .count = total_length(draws)});
     }
     return is_found;
 }
@@ -118,7 +118,7 @@ static Status add_value(Reading *reading, const char *text, const pmjit_value *v
         count *= pmjit_value_extent(value, axis);
     if (!pmjit_value_cells(value))
         return report_fault("`%s` is not numbers, so it cannot be plotted", text);
-    if (fit && count != draws_total(fit->draws))
+    if (fit && count != total_length(fit->draws))
         return report_fault("`%s` does not have one value for each draw of %s", text, fit->name);
     if (has_room(reading))
         add(reading, text,

@@ -37,6 +37,15 @@ static Field field_at(const pmjit_draws *draws, const json_t *names, size_t inde
                                 : variable_field(draws, name, variable);
 }
 
+/* An array with no cells still has an empty list for each of its rows. */
+static double item_count(const Field *field)
+{
+    double count = 1;
+    for (size_t axis = 0; axis < field->rank && field->extents[axis] > 0; axis++)
+        count *= (double)field->extents[axis];
+    return count;
+}
+
 /* Writes the part from `axis` on, whose cells lie `stride` apart. A matrix is a list of rows, as in data. */
 static void write_cells(Writer *writer, const Field *field, size_t axis, const double *cells, size_t stride)
 {
@@ -91,7 +100,7 @@ static bool give_draws(Call *call)
         Field field = field_at(draws, names, i);
         if (field.column == SIZE_MAX)
             return call_fail(call, CODE_PARAMS, "error: the draws have no variable `%s`", field.name);
-        width += fmax((double)field.size, 1);
+        width += item_count(&field);
     }
     if (!call_may_reply(call, rows * width))
         return false;
