@@ -102,6 +102,22 @@ START_TEST(optimize_follows_its_options)
 }
 END_TEST
 
+START_TEST(what_rounds_to_zero_has_no_sign)
+{
+    write_file("near.pmj", "μ ~ Normal(-0.0001, 10)\n");
+    Run run = run_shell("build/pmjit optimize near.pmj --seed 1");
+    ASSERT_STATUS(run, 0);
+    ASSERT_CONTAINS(run.out, "μ  0.00  10.0\n");
+
+    /* Each observation has a log likelihood of about -1e-5. */
+    write_file("sure.pmj", "μ ~ Normal(11.5, 0.1)\nk ~ Bernoulli(logistic(μ))\n");
+    run = run_shell("build/pmjit loo sure.pmj --set 'k=[1, 1]' --seed 1 --pointwise");
+    ASSERT_STATUS(run, 0);
+    ASSERT_CONTAINS(run.out, "elpd_loo      0.00");
+    ASSERT_CONTAINS(run.out, "k[2]     0.000");
+}
+END_TEST
+
 START_TEST(a_saved_fit_predicts_with_no_other_file)
 {
     save_fit();
@@ -254,6 +270,7 @@ Suite *test_suite(void)
     tcase_add_checked_fixture(tests, enter, scratch_leave);
     tcase_add_test(tests, optimize_gives_the_posterior_and_a_fit);
     tcase_add_test(tests, optimize_follows_its_options);
+    tcase_add_test(tests, what_rounds_to_zero_has_no_sign);
     tcase_add_test(tests, a_saved_fit_predicts_with_no_other_file);
     tcase_add_test(tests, every_way_to_name_a_fit_gives_the_same);
     tcase_add_test(tests, the_prior_needs_no_draws);

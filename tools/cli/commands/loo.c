@@ -1,11 +1,10 @@
 /* `pmjit loo`: how well fits predict observations that they have not seen. */
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "tools/cli/input/fit.h"
+#include "tools/cli/output/cells.h"
 #include "tools/cli/output/results.h"
-#include "tools/cli/output/table.h"
 
 enum { WORST_SHOWN = 5 };
 
@@ -35,14 +34,6 @@ static size_t high_k_count(const pmjit_loo *loo)
 
 /* ---- Text ---- */
 
-static void add_fixed(Table *table, double value, int decimals)
-{
-    if (isfinite(value) && fabs(value) < 1e12)
-        table_add(table, "%.*f", decimals, value);
-    else
-        table_add(table, "%s", isnan(value) ? "n/a" : number_digits(value, 6).text);
-}
-
 static void print_observations(const pmjit_loo *loo, bool are_all)
 {
     Table table = {.alignments = "lrrrrr"};
@@ -53,7 +44,7 @@ static void print_observations(const pmjit_loo *loo, bool are_all)
         size_t i = are_all ? row : pmjit_loo_ranked(loo, row);
         table_add(&table, "%s", pmjit_loo_name(loo, i));
         for (size_t j = 0; j < POINTWISE_COUNT; j++)
-            add_fixed(&table, pmjit_loo_pointwise(loo, pointwise_figures[j].figure)[i], j < 3 ? 3 : 2);
+            cells_add_fixed(&table, pmjit_loo_pointwise(loo, pointwise_figures[j].figure)[i], j < 3 ? 3 : 2);
     }
     putchar('\n');
     table_finish(&table, stdout);
@@ -69,11 +60,11 @@ static void print_fit(const char *name, const pmjit_loo *loo, bool is_pointwise)
     table_add(&table, "estimate");
     table_add(&table, "se");
     table_add(&table, "elpd_loo");
-    add_fixed(&table, pmjit_loo_estimate(loo, PMJIT_LOO_ELPD), 2);
-    add_fixed(&table, pmjit_loo_estimate(loo, PMJIT_LOO_ELPD_SE), 2);
+    cells_add_fixed(&table, pmjit_loo_estimate(loo, PMJIT_LOO_ELPD), 2);
+    cells_add_fixed(&table, pmjit_loo_estimate(loo, PMJIT_LOO_ELPD_SE), 2);
     table_add(&table, "p_loo");
-    add_fixed(&table, pmjit_loo_estimate(loo, PMJIT_LOO_P), 2);
-    add_fixed(&table, pmjit_loo_estimate(loo, PMJIT_LOO_P_SE), 2);
+    cells_add_fixed(&table, pmjit_loo_estimate(loo, PMJIT_LOO_P), 2);
+    cells_add_fixed(&table, pmjit_loo_estimate(loo, PMJIT_LOO_P_SE), 2);
     table_finish(&table, stdout);
 
     double threshold = pmjit_loo_estimate(loo, PMJIT_LOO_K_THRESHOLD);
@@ -100,14 +91,15 @@ static void print_comparison(const LooResults *results)
         size_t fit = pmjit_comparison_ranked(results->comparison, rank);
         const pmjit_loo *loo = results->estimates[fit];
         table_add(&table, "%s", results->names[fit]);
-        add_fixed(&table, pmjit_loo_estimate(loo, PMJIT_LOO_ELPD), 2);
-        add_fixed(&table, pmjit_loo_estimate(loo, PMJIT_LOO_ELPD_SE), 2);
-        add_fixed(&table, pmjit_loo_estimate(loo, PMJIT_LOO_P), 2);
-        add_fixed(&table, pmjit_comparison_estimate(results->comparison, fit, PMJIT_COMPARISON_DIFFERENCE),
-                  2);
-        add_fixed(&table, pmjit_comparison_estimate(results->comparison, fit, PMJIT_COMPARISON_DIFFERENCE_SE),
-                  2);
-        add_fixed(&table, pmjit_comparison_estimate(results->comparison, fit, PMJIT_COMPARISON_WEIGHT), 2);
+        cells_add_fixed(&table, pmjit_loo_estimate(loo, PMJIT_LOO_ELPD), 2);
+        cells_add_fixed(&table, pmjit_loo_estimate(loo, PMJIT_LOO_ELPD_SE), 2);
+        cells_add_fixed(&table, pmjit_loo_estimate(loo, PMJIT_LOO_P), 2);
+        cells_add_fixed(&table,
+                        pmjit_comparison_estimate(results->comparison, fit, PMJIT_COMPARISON_DIFFERENCE), 2);
+        cells_add_fixed(
+            &table, pmjit_comparison_estimate(results->comparison, fit, PMJIT_COMPARISON_DIFFERENCE_SE), 2);
+        cells_add_fixed(&table, pmjit_comparison_estimate(results->comparison, fit, PMJIT_COMPARISON_WEIGHT),
+                        2);
         table_add(&table, "%zu", high_k_count(loo));
     }
     table_finish(&table, stdout);

@@ -86,13 +86,10 @@ static void add_figures(Table *table, const void *context, size_t row)
         double value = observed(prediction, row);
         table_add(table, "%s", isnan(value) ? "" : number_digits(value, 6).text);
     }
-    double sd = pmjit_summary_figure(summary, row, PMJIT_FIGURE_SD);
-    double range = pmjit_summary_figure(summary, row, PMJIT_FIGURE_Q75) -
-                   pmjit_summary_figure(summary, row, PMJIT_FIGURE_Q25);
     for (size_t i = 0; i < FIGURE_COUNT; i++)
         if (figures[i].heading)
             cells_add_number(table, pmjit_summary_figure(summary, row, figures[i].figure),
-                             range > 0 ? fmin(sd, range) : sd);
+                             cells_scale(summary, row));
 }
 
 static void print_text(const Prediction *prediction)

@@ -49,6 +49,18 @@ void cells_print(Table *table, const CellRows *rows, bool is_whole)
         printf("\nLong variables show their ends. --all adds the other %zu rows.\n", hidden);
 }
 
+void cells_add_fixed(Table *table, double value, int decimals)
+{
+    if (!(fabs(value) < 1e12)) {
+        table_add(table, "%s", isnan(value) ? "n/a" : number_digits(value, 6).text);
+        return;
+    }
+    Digits number;
+    snprintf(number.text, sizeof number.text, "%.*f", decimals, value);
+    bool is_minus_zero = number.text[0] == '-' && !strpbrk(number.text, "123456789");
+    table_add(table, "%s", number.text + is_minus_zero);
+}
+
 void cells_add_number(Table *table, double value, double scale)
 {
     double decimals = 2 - floor(log10(scale)), size = fabs(value);
@@ -56,8 +68,16 @@ void cells_add_number(Table *table, double value, double scale)
         table_add(table, "n/a");
     else if (!isfinite(decimals) || !isfinite(value))
         table_add(table, "%s", number_digits(value, 6).text);
-    else if (decimals <= 7 && size < 1e9)
-        table_add(table, "%.*f", (int)fmax(decimals, 0), value);
+    else if (decimals <= 7 && size < 1e10)
+        cells_add_fixed(table, value, (int)fmax(decimals, 0));
     else
-        table_add(table, "%.*e", (int)fmin(fmax(floor(log10(size)) + decimals, 1), 15), value);
+        table_add(table, "%.*e", (int)fmin(fmax(floor(log10(size)) + decimals, 0), 16), value);
+}
+
+double cells_scale(const pmjit_summary *summary, size_t row)
+{
+    double sd = pmjit_summary_figure(summary, row, PMJIT_FIGURE_SD);
+    double quartile_range = pmjit_summary_figure(summary, row, PMJIT_FIGURE_Q75) -
+                            pmjit_summary_figure(summary, row, PMJIT_FIGURE_Q25);
+    return quartile_range > 0 ? fmin(sd, quartile_range) : sd; /* heavy tails inflate the sd */
 }

@@ -23,7 +23,14 @@ void cells_add_gap(Table *table);
  * the ends of each long variable, and says so. */
 void cells_print(Table *table, const CellRows *rows, bool is_whole);
 
-/* Adds a number with the digits that matter beside an uncertainty of `scale`, which may be NaN or 0. */
+/* Adds a number with up to 7 decimals. One that rounds to 0 has no sign. */
+void cells_add_fixed(Table *table, double value, int decimals);
+
+/* Adds a number down to the place of the third significant digit of `scale`, so that a narrow posterior far
+ * from 0 shows its width. `scale` may be NaN or 0. */
 void cells_add_number(Table *table, double value, double scale);
+
+/* The scale for the figures of a row. */
+double cells_scale(const pmjit_summary *summary, size_t row);
 
 #endif

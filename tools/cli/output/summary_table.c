@@ -75,27 +75,10 @@ static char *alignments_for(size_t numbers)
 
 /* ---- The table of variables ---- */
 
-/* Down to the place of the third significant digit of `scale`, so that a narrow posterior far from 0 shows
- * its width. */
-static void add_to_scale(Table *table, double value, double scale)
-{
-    int place = (int)floor(log10(scale)) - 2;
-    if (place >= -7 && fabs(value) < 0.5 * pow(10, fmin(place, 0)))
-        value = 0; /* or it might read -0.00 */
-    if (place >= -7 && fabs(value) < 1e10)
-        table_add(table, "%.*f", place < 0 ? -place : 0, value);
-    else
-        table_add(table, "%.*e", (int)fmin(fmax(floor(log10(fabs(value))) - place, 0), 16), value);
-}
-
 static void add_figure(Table *table, const pmjit_summary *summary, size_t row, const Figure *column)
 {
     pmjit_figure figure = column->figure;
     double value = value_of(summary, row, column);
-    double quartile_range = pmjit_summary_figure(summary, row, PMJIT_FIGURE_Q75) -
-                            pmjit_summary_figure(summary, row, PMJIT_FIGURE_Q25);
-    double sd = pmjit_summary_figure(summary, row, PMJIT_FIGURE_SD);
-    double scale = quartile_range > 0 ? fmin(sd, quartile_range) : sd; /* heavy tails inflate the sd */
     if (isnan(value))
         table_add(table, "n/a");
     else if (figure == PMJIT_FIGURE_ESS_BULK || figure == PMJIT_FIGURE_ESS_TAIL)
@@ -104,10 +87,10 @@ static void add_figure(Table *table, const pmjit_summary *summary, size_t row, c
         table_add(table, value < 100 ? "%.3g" : "%.0f", value);
     else if (figure == PMJIT_FIGURE_RHAT && value < 100)
         table_add(table, "%.3f", value);
-    else if (figure == PMJIT_FIGURE_RHAT || !isfinite(value) || !(scale > 0 && isfinite(scale)))
+    else if (figure == PMJIT_FIGURE_RHAT)
         table_add(table, "%s", number_digits(value, 6).text);
     else
-        add_to_scale(table, value, scale);
+        cells_add_number(table, value, cells_scale(summary, row));
 }
 
 static void add_heading(Table *table, const Figure *figures)
