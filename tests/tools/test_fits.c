@@ -187,6 +187,23 @@ START_TEST(labels_keep_their_codes)
 }
 END_TEST
 
+START_TEST(new_data_may_lack_a_column_of_labels)
+{
+    write_file("towns.pmj", "a ~ Normal(0, 1)\ntown ~ Categorical(softmax([0, a + x]))\n");
+    Run run = run_shell("build/pmjit optimize towns.pmj --set x=0 --set 'town=[1, 2]' --out fit && "
+                        "build/pmjit predict fit --set x=50 --labels town");
+    ASSERT_STATUS(run, 2);
+    ASSERT_CONTAINS(run.err, "the data has no `town`");
+
+    write_file("new.json", "{\"x\": 50}");
+    json_t *json =
+        json_of(run_shell("build/pmjit predict towns.pmj --set x=0 --set 'town=[10, 20]' --labels town "
+                          "--new-data new.json --seed 1 --json"));
+    ck_assert(number(item(json, "variables", 0), "mean") == 2);
+    json_decref(json);
+}
+END_TEST
+
 /* Each within 4 of its own Monte Carlo errors, which must themselves be small. */
 START_TEST(loo_agrees_with_exact_refits)
 {
@@ -275,6 +292,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, every_way_to_name_a_fit_gives_the_same);
     tcase_add_test(tests, the_prior_needs_no_draws);
     tcase_add_test(tests, labels_keep_their_codes);
+    tcase_add_test(tests, new_data_may_lack_a_column_of_labels);
     tcase_add_test(tests, loo_agrees_with_exact_refits);
     tcase_add_test(tests, loo_compares_fits_of_the_same_observations);
     tcase_add_test(tests, mistakes_are_explained);

@@ -231,7 +231,8 @@ static Status predict(Fit *fit, const pmjit_data *new_data, const FitSource *sou
 
 /* ---- The command ---- */
 
-/* Beside a model file, `--data` and `--set` are what it is fitted to, and only `--new-data` is new. */
+/* Beside a model file, `--data` and `--set` are what it is fitted to, and only `--new-data` is new.
+ * `--labels` is then for both, and may name a column that only the fit has, such as the outcome. */
 static Status read_new_data(pmjit_data **data, const Arguments *arguments)
 {
     static const Option as_data = {.name = "data"};
@@ -247,7 +248,7 @@ static Status read_new_data(pmjit_data **data, const Arguments *arguments)
                 (GivenOption){is_new ? &as_data : given->option, given->value};
         has_any |= is_new || (is_data && is_saved);
     }
-    Status status = has_any ? data_read(data, &chosen) : STATUS_OK;
+    Status status = has_any ? (is_saved ? data_read : data_read_part)(data, &chosen) : STATUS_OK;
     free(chosen.given);
     return status;
 }

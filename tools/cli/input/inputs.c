@@ -149,14 +149,36 @@ static bool lay_over_store(pmjit_data **data, const Store *store, pmjit_error **
     return is_laid;
 }
 
-Status data_read(pmjit_data **data, const Arguments *arguments)
+static Status read_and_share(pmjit_data **data, const Arguments *arguments, LabelStep *share)
 {
     pmjit_error *error = NULL;
     *data = pmjit_data_new(&error);
     bool is_read = *data && add_values(*data, arguments, &error) &&
                    lay_over_store(data, arguments->store, &error) &&
-                   for_each_label_list(*data, arguments, pmjit_data_share_labels, &error);
+                   for_each_label_list(*data, arguments, share, &error);
     return is_read ? STATUS_OK : report_setting_error(error);
+}
+
+Status data_read(pmjit_data **data, const Arguments *arguments)
+{
+    return read_and_share(data, arguments, pmjit_data_share_labels);
+}
+
+static bool share_those_present(pmjit_data *data, const char *const *names, size_t count, pmjit_error **error)
+{
+    const char **present = allocate(count, sizeof *present);
+    size_t found = 0;
+    for (size_t i = 0; i < count; i++)
+        if (pmjit_data_find(data, names[i]))
+            present[found++] = names[i];
+    bool is_shared = pmjit_data_share_labels(data, present, found, error);
+    free(present);
+    return is_shared;
+}
+
+Status data_read_part(pmjit_data **data, const Arguments *arguments)
+{
+    return read_and_share(data, arguments, share_those_present);
 }
 
 Status inputs_read(Inputs *inputs, const Arguments *arguments)

@@ -24,6 +24,9 @@ void inputs_free(Inputs *inputs);
  * pmjit_data_free. */
 Status data_read(pmjit_data **data, const Arguments *arguments);
 
+/* The same, but it may lack columns that --labels names. */
+Status data_read_part(pmjit_data **data, const Arguments *arguments);
+
 /* Leaves its error to the caller. */
 pmjit_options *options_from(const Arguments *arguments, pmjit_error **error);
 
