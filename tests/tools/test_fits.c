@@ -251,6 +251,16 @@ START_TEST(loo_compares_fits_of_the_same_observations)
 }
 END_TEST
 
+START_TEST(a_name_that_is_not_utf8_leaves_the_json_valid)
+{
+    save_fit();
+    json_t *json = json_of(run_shell("mv fit 'ø\xF8\xE2\x82' && build/pmjit loo 'ø\xF8\xE2\x82' --json"));
+    ck_assert_str_eq(json_string_value(json_object_get(item(json, "fits", 0), "name")),
+                     "ø\uFFFD\uFFFD\uFFFD");
+    json_decref(json);
+}
+END_TEST
+
 START_TEST(mistakes_are_explained)
 {
     static const struct {
@@ -295,6 +305,7 @@ Suite *test_suite(void)
     tcase_add_test(tests, new_data_may_lack_a_column_of_labels);
     tcase_add_test(tests, loo_agrees_with_exact_refits);
     tcase_add_test(tests, loo_compares_fits_of_the_same_observations);
+    tcase_add_test(tests, a_name_that_is_not_utf8_leaves_the_json_valid);
     tcase_add_test(tests, mistakes_are_explained);
     suite_add_tcase(suite, tests);
     return suite;

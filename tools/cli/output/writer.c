@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
+#include <utf8proc.h>
 
 Digits number_digits(double value, int digits)
 {
@@ -33,18 +34,22 @@ static void print_number(const Writer *writer, double value)
     }
 }
 
+/* JSON must be UTF-8, which the name of a file need not be. */
 static void print_string(const Writer *writer, const char *text)
 {
     fputc('"', stream(writer));
-    for (; *text; text++) {
-        if (*text == '"' || *text == '\\')
+    for (utf8proc_ssize_t size; *text; text += size < 0 ? 1 : size) {
+        size = utf8proc_iterate((const utf8proc_uint8_t *)text, -1, &(utf8proc_int32_t){0});
+        if (size < 0)
+            fputs("\\ufffd", stream(writer));
+        else if (*text == '"' || *text == '\\')
             fprintf(stream(writer), "\\%c", *text);
         else if (*text == '\n')
             fputs("\\n", stream(writer));
         else if ((unsigned char)*text < ' ')
             fprintf(stream(writer), "\\u%04x", (unsigned)*text);
         else
-            fputc(*text, stream(writer));
+            fwrite(text, 1, (size_t)size, stream(writer));
     }
     fputc('"', stream(writer));
 }
