@@ -99,6 +99,9 @@ START_TEST(optimize_follows_its_options)
     ASSERT_STATUS(run, 1);
     ASSERT_CONTAINS(run.err, "limit of iterations");
     ASSERT_CONTAINS(run.err, "error: there is no Laplace approximation");
+    run = run_shell("echo '[{}, {}]' | build/pmjit optimize wells.pmj --init -");
+    ASSERT_STATUS(run, 1);
+    ASSERT_CONTAINS(run.err, "holds 2 points; give one");
 }
 END_TEST
 

@@ -64,26 +64,14 @@ static bool read_settings(Study *study)
 
 /* ---- The work ---- */
 
-static Status read_point(const Study *study, double *u)
-{
-    Points points;
-    Status status = points_open(&points, arguments_text(study->arguments, "init")) ? STATUS_OK : STATUS_FAULT;
-    if (status == STATUS_OK && points.count != 1)
-        status = report_fault("%s holds %zu points; give one", points.path, points.count);
-    if (status == STATUS_OK)
-        status = start_read(&points, 0, &study->compiled, u);
-    points_free(&points);
-    return status;
-}
-
 static Status find_state(Study *study)
 {
     Status status;
     pmjit_nuts *nuts = nuts_settings_from_arguments(study->arguments, study->compiled.dimension, &status);
-    double *u =
-        arguments_has(study->arguments, "init") ? allocate(study->compiled.dimension, sizeof *u) : NULL;
-    if (status == STATUS_OK && u)
-        status = read_point(study, u);
+    const char *init = arguments_text(study->arguments, "init");
+    double *u = init ? allocate(study->compiled.dimension, sizeof *u) : NULL;
+    if (status == STATUS_OK && init)
+        status = start_read_file(init, &study->compiled, u);
     pmjit_error *error = NULL;
     if (status == STATUS_OK &&
         (!(study->density = pmjit_model_density(study->compiled.model, &error)) ||

@@ -41,17 +41,11 @@ static bool read_settings(Settings *settings, const Arguments *arguments)
 
 static Status read_start(pmjit_optimizer *optimizer, const char *word, const Compiled *compiled)
 {
-    Points points;
     double *u = allocate(compiled->dimension, sizeof *u);
-    Status status = points_open(&points, word) ? STATUS_OK : STATUS_FAULT;
-    if (status == STATUS_OK && points.count != 1)
-        status = report_fault("%s holds %zu points; a search starts from one", points.path, points.count);
-    if (status == STATUS_OK)
-        status = start_read(&points, 0, compiled, u);
+    Status status = start_read_file(word, compiled, u);
     pmjit_error *error = NULL;
     if (status == STATUS_OK && !pmjit_optimizer_set_start(optimizer, u, compiled->dimension, &error))
         status = report_error(error);
-    points_free(&points);
     free(u);
     return status;
 }

@@ -32,3 +32,15 @@ Status start_read(const Points *points, size_t index, const Compiled *compiled, 
     free(given);
     return status;
 }
+
+Status start_read_file(const char *word, const Compiled *compiled, double *u)
+{
+    Points points;
+    Status status = points_open(&points, word) ? STATUS_OK : STATUS_FAULT;
+    if (status == STATUS_OK && points.count != 1)
+        status = report_fault("%s holds %zu points; give one", points.path, points.count);
+    if (status == STATUS_OK)
+        status = start_read(&points, 0, compiled, u);
+    points_free(&points);
+    return status;
+}

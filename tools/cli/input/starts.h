@@ -11,4 +11,7 @@ uint64_t fresh_seed(void);
  */
 Status start_read(const Points *points, size_t index, const Compiled *compiled, double *u);
 
+/* The same from a file that must hold one point. */
+Status start_read_file(const char *word, const Compiled *compiled, double *u);
+
 #endif
