@@ -122,6 +122,12 @@ class Methods(ServiceTest):
             self.refused(client, -32602, "no handle 1", "free", handle=model)
             self.assertEqual(self.alive(client), [1, 0, 0, 0])
 
+    def test_a_search_keeps_to_the_limit_on_steps_unasked(self) -> None:
+        with launch(PMJIT, "--max-steps=3") as client:
+            valley = "x ~ Flat(); y ~ Flat(); target += -(1 - x)^2 - 100 * (y - x^2)^2"
+            mode = client.call("optimize", model=client.call("compile", source=valley)["model"], seed=1)
+            self.assertEqual((mode["outcome"], mode["iterations"]), ("iteration_limit", 3))
+
     def test_each_limit_is_reported_and_refuses_by_name(self) -> None:
         limits = {
             "handles": 3,

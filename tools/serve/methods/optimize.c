@@ -4,6 +4,8 @@
 #include "tools/cli/output/results.h"
 #include "tools/serve/methods/common.h"
 
+enum { USUAL_ITERATIONS = 10000 };
+
 static bool watch(void *context, size_t iterations, double logdensity)
 {
     Herald *herald = context;
@@ -18,10 +20,11 @@ static bool watch(void *context, size_t iterations, double logdensity)
 
 static bool configure(Call *call, pmjit_optimizer *optimizer, pmjit_error **error)
 {
-    uint64_t iterations = 0;
+    uint64_t most = call->client->service->limits[LIMIT_STEPS];
+    uint64_t iterations = most < USUAL_ITERATIONS ? most : USUAL_ITERATIONS;
     Vectors start = {0};
     bool ok = call_limited(call, "max_iterations", 1, LIMIT_STEPS, &iterations) &&
-              (!iterations || pmjit_optimizer_set_max_iterations(optimizer, iterations, error)) &&
+              pmjit_optimizer_set_max_iterations(optimizer, iterations, error) &&
               read_vectors(call, "init", true, &start) &&
               (!start.u || start.count == 1 ||
                call_fail(call, CODE_PARAMS, "error: `init` holds %zu points; a search starts from one",
