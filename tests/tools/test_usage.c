@@ -42,6 +42,7 @@ END_TEST
 static const char *const misuses[][2] = {
     {"chekc m.pmj", "did you mean `check`?"},
     {"evaluate m.pmj", "did you mean `eval`?"},
+    {"serve a.sock", "`serve` has no use for `a.sock`\n"},
     {"fly m.pmj", "unknown command `fly`\n"},
     {"help fly", "unknown command `fly`"},
     {"m.pmj", "`pmjit sample m.pmj`"},

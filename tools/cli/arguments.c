@@ -83,11 +83,11 @@ static bool take_model(Arguments *arguments, const char *word)
         arguments->operands[arguments->operand_count++] = word;
         return true;
     }
-    if (arguments->command->is_repl_only)
+    if (arguments->command == &tune_command)
+        return arguments_refuse(arguments, "`tune` takes no model; to tune one, use `pmjit bench %s --tune`",
+                                word);
+    if (arguments->command->is_repl_only || arguments->command->takes_no_model)
         return arguments_refuse(arguments, "`%s` has no use for `%s`", arguments->command->name, word);
-    if (arguments->command->takes_no_model)
-        return arguments_refuse(arguments, "`%s` takes no model; to tune one, use `pmjit bench %s --tune`",
-                                arguments->command->name, word);
     if (arguments->model) {
         bool looks_like_data = names_data_file(word) || names_data_file(arguments->model);
         return arguments_refuse(arguments, "expected one model, but got `%s` and `%s`%s", arguments->model,
