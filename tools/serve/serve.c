@@ -1,6 +1,5 @@
 /* `pmjit serve`: the library for hosts in any language. */
 #include <jansson.h>
-#include <signal.h>
 #include <unistd.h>
 
 #include "tools/cli/input/inputs.h"
@@ -10,7 +9,6 @@
 static Status serve(Service *service)
 {
     json_object_seed(0); /* before there are threads to race for it */
-    signal(SIGPIPE, SIG_IGN);
     const char *path = arguments_text(service->arguments, "socket");
     if (path)
         return listener_serve(service, path);
