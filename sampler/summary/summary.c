@@ -23,7 +23,8 @@ typedef struct {
     atomic_size_t next_row;
 } Job;
 
-/* The length for which the chains that have reached it hold most draws. */
+/* The length for which the chains that have reached it hold most draws. A tie goes to more chains, for R-hat
+ * and so that their order does not matter. */
 static void choose_block(const pmjit_draws *draws, pmjit_summary *summary)
 {
     for (size_t i = 0; i < draws->chain_count; i++) {
@@ -32,7 +33,8 @@ static void choose_block(const pmjit_draws *draws, pmjit_summary *summary)
             continue;
         for (size_t j = 0; j < draws->chain_count; j++)
             chains += draws->chains[j].rows.length >= length;
-        if (chains * length > summary->used_chains * summary->used_length) {
+        size_t size = chains * length, best = summary->used_chains * summary->used_length;
+        if (size > best || (size == best && chains > summary->used_chains)) {
             summary->used_chains = chains;
             summary->used_length = length;
         }

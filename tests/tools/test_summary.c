@@ -85,6 +85,11 @@ START_TEST(copied_and_uneven_chains_are_warned_about)
     ASSERT_CONTAINS(run.out, "3 chains of 9 to 11 draws\n");
     ASSERT_CONTAINS(run.err, "the chains differ in length.\n  The summary takes the first 9 draws from 3 of");
     ASSERT_CONTAINS(run.err, "chains 1 and 3 hold the same draws");
+
+    run = run_shell("head -n 12 fit/chain-1.csv > ten.csv && head -n 7 fit/chain-2.csv > five.csv && "
+                    "build/pmjit summary ten.csv five.csv");
+    ASSERT_CONTAINS(run.out, "2 chains of 5 to 10 draws\n");
+    ASSERT_CONTAINS(run.err, "the first 5 draws from 2 of the 2 chains");
 }
 END_TEST
 
