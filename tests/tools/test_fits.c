@@ -99,6 +99,25 @@ START_TEST(optimize_follows_its_options)
     ASSERT_STATUS(run, 1);
     ASSERT_CONTAINS(run.err, "limit of iterations");
     ASSERT_CONTAINS(run.err, "error: there is no Laplace approximation");
+    run = run_shell("echo '[{}, {}]' | build/pmjit optimize wells.pmj --init -");
+    ASSERT_STATUS(run, 1);
+    ASSERT_CONTAINS(run.err, "holds 2 points; give one");
+}
+END_TEST
+
+START_TEST(what_rounds_to_zero_has_no_sign)
+{
+    write_file("near.pmj", "μ ~ Normal(-0.0001, 10)\n");
+    Run run = run_shell("build/pmjit optimize near.pmj --seed 1");
+    ASSERT_STATUS(run, 0);
+    ASSERT_CONTAINS(run.out, "μ  0.00  10.0\n");
+
+    /* Each observation has a log likelihood of about -1e-5. */
+    write_file("sure.pmj", "μ ~ Normal(11.5, 0.1)\nk ~ Bernoulli(logistic(μ))\n");
+    run = run_shell("build/pmjit loo sure.pmj --set 'k=[1, 1]' --seed 1 --pointwise");
+    ASSERT_STATUS(run, 0);
+    ASSERT_CONTAINS(run.out, "elpd_loo      0.00");
+    ASSERT_CONTAINS(run.out, "k[2]     0.000");
 }
 END_TEST
 
@@ -171,6 +190,23 @@ START_TEST(labels_keep_their_codes)
 }
 END_TEST
 
+START_TEST(new_data_may_lack_a_column_of_labels)
+{
+    write_file("towns.pmj", "a ~ Normal(0, 1)\ntown ~ Categorical(softmax([0, a + x]))\n");
+    Run run = run_shell("build/pmjit optimize towns.pmj --set x=0 --set 'town=[1, 2]' --out fit && "
+                        "build/pmjit predict fit --set x=50 --labels town");
+    ASSERT_STATUS(run, 2);
+    ASSERT_CONTAINS(run.err, "the data has no `town`");
+
+    write_file("new.json", "{\"x\": 50}");
+    json_t *json =
+        json_of(run_shell("build/pmjit predict towns.pmj --set x=0 --set 'town=[10, 20]' --labels town "
+                          "--new-data new.json --seed 1 --json"));
+    ck_assert(number(item(json, "variables", 0), "mean") == 2);
+    json_decref(json);
+}
+END_TEST
+
 /* Each within 4 of its own Monte Carlo errors, which must themselves be small. */
 START_TEST(loo_agrees_with_exact_refits)
 {
@@ -218,6 +254,16 @@ START_TEST(loo_compares_fits_of_the_same_observations)
 }
 END_TEST
 
+START_TEST(a_name_that_is_not_utf8_leaves_the_json_valid)
+{
+    save_fit();
+    json_t *json = json_of(run_shell("mv fit 'ø\xF8\xE2\x82' && build/pmjit loo 'ø\xF8\xE2\x82' --json"));
+    ck_assert_str_eq(json_string_value(json_object_get(item(json, "fits", 0), "name")),
+                     "ø\uFFFD\uFFFD\uFFFD");
+    json_decref(json);
+}
+END_TEST
+
 START_TEST(mistakes_are_explained)
 {
     static const struct {
@@ -254,12 +300,15 @@ Suite *test_suite(void)
     tcase_add_checked_fixture(tests, enter, scratch_leave);
     tcase_add_test(tests, optimize_gives_the_posterior_and_a_fit);
     tcase_add_test(tests, optimize_follows_its_options);
+    tcase_add_test(tests, what_rounds_to_zero_has_no_sign);
     tcase_add_test(tests, a_saved_fit_predicts_with_no_other_file);
     tcase_add_test(tests, every_way_to_name_a_fit_gives_the_same);
     tcase_add_test(tests, the_prior_needs_no_draws);
     tcase_add_test(tests, labels_keep_their_codes);
+    tcase_add_test(tests, new_data_may_lack_a_column_of_labels);
     tcase_add_test(tests, loo_agrees_with_exact_refits);
     tcase_add_test(tests, loo_compares_fits_of_the_same_observations);
+    tcase_add_test(tests, a_name_that_is_not_utf8_leaves_the_json_valid);
     tcase_add_test(tests, mistakes_are_explained);
     suite_add_tcase(suite, tests);
     return suite;

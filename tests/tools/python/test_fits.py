@@ -37,6 +37,10 @@ class Sampling(Case):
         )
         self.assertRegex(repr(fit.summary()), r"\nlevel\[Oslo\] +1\.2\d\d +0\.\d\d\d ")
         self.assertNotIn("<b>", pmjit.Table(["<b>"], {"x": [1]})._repr_html_())
+        summary = fit.summary("gap")
+        for key, value in {"mean": -1e-5, "sd": 1.5, "ess_bulk": 399.7}.items():
+            summary.columns[key][0] = value
+        self.assertRegex(repr(summary), r"\ngap +0\.00 +1\.50 .* 399 ")
 
     def test_settings_match_the_command(self) -> None:
         (self.folder / "m.pmj").write_text("x ~ Gamma(3, 1); z ~ Normal(x, 1)")

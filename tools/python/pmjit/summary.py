@@ -44,7 +44,8 @@ class Summary(Table):
     def _spell(self, key: str, row: int) -> str:
         value = float(self.columns[key][row])
         if math.isfinite(value) and key in ("ess_bulk", "ess_tail", "rhat"):
-            return f"{value:.{3 if key == 'rhat' else 0}f}"
+            # Rounded down as in the warnings, so that an ESS just short of a limit does not seem to meet it.
+            return f"{value:.3f}" if key == "rhat" else str(math.floor(value))
         return spell(value, self.columns["sd"][row])
 
     def _notes(self) -> list[str]:

@@ -28,7 +28,8 @@ def spell(value: float, scale: float) -> str:
         return f"{value:.6g}"
     place = math.floor(math.log10(scale)) - 2
     if place >= -7 and abs(value) < 1e9:
-        return f"{value:.{max(-place, 0)}f}"
+        decimals = max(-place, 0)
+        return f"{round(value, decimals) + 0.0:.{decimals}f}"  # adding 0 drops the sign of -0.00
     return f"{value:.{min(max(math.floor(math.log10(abs(value) or scale)) - place, 0), 15)}e}"
 
 
