@@ -73,7 +73,7 @@ Ref program_load(Program *program, Access access)
                                            .args = {access.buffer, access.index.base, access.index.pattern}});
 }
 
-Index index_select_rows(Program *program, Index index, const int32_t *rows, int32_t count)
+static Index index_select_rows(Program *program, Index index, const int32_t *rows, int32_t count)
 {
     if (index.pattern == PATTERN_UNIFORM)
         return index;

@@ -13,7 +13,8 @@ static int32_t first_row_from_step(const Program *program, const Operation *oper
     return low;
 }
 
-RowRange rows_at_step(const Program *program, const Operation *operation, int32_t step)
+/* The rows that an operation in a scan has at one step. */
+static RowRange rows_at_step(const Program *program, const Operation *operation, int32_t step)
 {
     return (RowRange){first_row_from_step(program, operation, step),
                       first_row_from_step(program, operation, step + 1)};

@@ -8,9 +8,6 @@ typedef struct {
     int32_t begin, end;
 } RowRange;
 
-/* The rows that an operation in a scan has at one step. */
-RowRange rows_at_step(const Program *program, const Operation *operation, int32_t step);
-
 /* Calls `visit` on each run of rows in turn, until it returns false. Returns whether it got to the end. */
 typedef bool (*RowVisitor)(void *context, int operation, RowRange rows);
 bool program_visit_rows(const Program *program, RowVisitor visit, void *context);

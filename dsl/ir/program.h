@@ -246,7 +246,6 @@ int operations_group_end(const Operations *operations, int first);
 
 /* Keeps the given rows, in that order. */
 void operation_select_rows(Program *program, Operation *operation, const int32_t *rows, int32_t count);
-Index index_select_rows(Program *program, Index index, const int32_t *rows, int32_t count);
 void matrix_sizes(const Program *program, const MatrixCall *call, int32_t row, int64_t sizes[3]);
 
 /* ---- Looking at a program ---- */

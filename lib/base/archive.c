@@ -16,7 +16,8 @@ bool pmjit_archive_require(pmjit_archive *archive, bool holds)
     return archive_is_sound(archive);
 }
 
-bool archive_holds(pmjit_archive *archive, size_t count, size_t size)
+/* Whether that many items of that size can still be read. Ask before making room for them. */
+static bool archive_holds(pmjit_archive *archive, size_t count, size_t size)
 {
     return pmjit_archive_require(archive, !archive->is_reading || size == 0 ||
                                               count <= (size_t)(archive->end - archive->at) / size);

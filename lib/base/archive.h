@@ -18,9 +18,6 @@ pmjit_archive archive_reading(const Text *bytes);
 
 void archive_bytes(pmjit_archive *archive, void *bytes, size_t size);
 
-/* Whether that many items of that size can still be read. Ask before making room for them. */
-bool archive_holds(pmjit_archive *archive, size_t count, size_t size);
-
 /* Reading fills an empty Text, or sets a pointer, which stays NULL if it fails; both are for mem_free. */
 void archive_block(pmjit_archive *archive, Text *block);
 void archive_text(pmjit_archive *archive, char **text);

@@ -26,7 +26,7 @@ static const struct {
     [MAX_MEMORY] = {"max-memory", "bytes", 1400000000, 1000000 * BILLION},
 };
 
-int64_t limits_get(const Limits *limits, LimitKind kind)
+static int64_t limits_get(const Limits *limits, LimitKind kind)
 {
     return limits->given[kind] ? limits->given[kind] : kinds[kind].usual;
 }

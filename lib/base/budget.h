@@ -26,7 +26,6 @@ typedef struct {
     int64_t given[LIMIT_KIND_COUNT];
 } Limits;
 
-int64_t limits_get(const Limits *limits, LimitKind kind);
 void limits_lift(Limits *limits, LimitKind kind); /* to the highest that can be set */
 bool limits_set(Limits *limits, const char *name, const char *value, pmjit_error **error);
 

@@ -203,7 +203,8 @@ Value replace_cells(Binder *b, Value old, const Selection *selection, Value valu
     return with_traits(result, old.traits & (TRAIT_ROW | (value.traits & TRAIT_BOOL)));
 }
 
-int item_index(Binder *b, Value value, const Value *indices, int count, const Ast *base)
+/* Which item of a tuple or a list an index means, from 0. */
+static int item_index(Binder *b, Value value, const Value *indices, int count, const Ast *base)
 {
     if (count != 1 || !is_scalar(indices[0]))
         fail(b, "%s is %s, so it takes one whole number as its index", quote(b, base), describe(b, value));

@@ -27,7 +27,4 @@ Value replace_cells(Binder *b, Value old, const Selection *selection, Value valu
 /* Indexes any value: an array, a tuple or a list. */
 Value indexed(Binder *b, Value value, const Value *indices, int count, const Ast *base);
 
-/* Which item of a tuple or a list an index means, from 0. */
-int item_index(Binder *b, Value value, const Value *indices, int count, const Ast *base);
-
 #endif
