@@ -169,6 +169,15 @@ static Ref log_normcdf(Graph *g, Ref x)
     return ir_special(g, special_named("_lognormcdf"), x, 0, 0);
 }
 
+/* exp(x), perhaps times a positive constant. */
+static bool is_scaled_exp(const Graph *g, Ref ref)
+{
+    Node x = ir_node(g, ref);
+    if (x.op == IR_MUL && ir_is_constant(g, x.args[1]) && ir_node(g, x.args[1]).value > 0)
+        x = ir_node(g, x.args[0]);
+    return x.op == IR_EXP;
+}
+
 static Ref simplify_log(Graph *g, Ref ref)
 {
     Node x = ir_node(g, ref);
@@ -186,7 +195,7 @@ static Ref simplify_log(Graph *g, Ref ref)
         /* A factor of unknown sign is safe: its logarithm is NaN just where the product's is. */
         return ir_binary(g, x.op == IR_MUL ? IR_ADD : IR_SUB, log_of(g, a), log_of(g, b));
     case IR_ADD:
-        if (ir_match(g, a, IR_EXP) && ir_equals(g, b, 1))
+        if (is_scaled_exp(g, a) && ir_equals(g, b, 1))
             return ir_unary(g, IR_LOG1P, a);
         if (has_natural_log(g, a, LOOKAHEAD) && has_natural_log(g, b, LOOKAHEAD))
             return ir_binary(g, IR_LOGADDEXP, log_of(g, a), log_of(g, b));
@@ -203,8 +212,8 @@ static Ref simplify_log(Graph *g, Ref ref)
 
 static Ref simplify_log1p(Graph *g, Ref x)
 {
-    if (ir_match(g, x, IR_EXP))
-        return ir_unary(g, IR_LOG1PEXP, ir_match(g, x, IR_EXP));
+    if (is_scaled_exp(g, x))
+        return ir_unary(g, IR_LOG1PEXP, log_of(g, x));
     Ref taken = ir_match(g, x, IR_NEG);
     if (!taken)
         return 0;
