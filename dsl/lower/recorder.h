@@ -1,4 +1,4 @@
-/* What the recorder holds, for the files that fill it (record.c) and empty it (link.c, schedule.c). */
+/* What the recorder holds, for the file that fills it (record.c) and those that order and empty it. */
 #ifndef DSL_LOWER_RECORDER_H
 #define DSL_LOWER_RECORDER_H
 

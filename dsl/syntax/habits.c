@@ -62,8 +62,7 @@ static const Habit word_habits[] = {
      "remove the block: a name is data when the data has a value for it"},
     {"parameters", "blocks are Stan's, and none is needed",
      "a name with a prior and no data is a parameter, as in `μ ~ Normal(0, 1)`; to give it a shape or "
-     "bounds, "
-     "write `β::RealVector{K}` or `σ::PositiveFloat`"},
+     "bounds, write `β::RealVector{K}` or `σ::PositiveFloat`"},
     {"model", "blocks with braces are Stan's and BUGS's", "write `@model Name begin … end`"},
     {"transformed", "blocks are Stan's, and none is needed",
      "assign in the model with `x = …`, or with `x := …` to keep `x` in the draws"},
@@ -317,8 +316,7 @@ static _Noreturn void reject_character(const Parser *p)
                     (unsigned)code);
     parser_fail(p, parser_here(p),
                 "the character `%s` (U+%04X) cannot stand here\nhelp: a name starts with a letter or `_`, "
-                "and goes on "
-                "with letters, digits, subscripts and superscripts",
+                "and goes on with letters, digits, subscripts and superscripts",
                 quote(p, p->token), (unsigned)code);
 }
 

@@ -1,6 +1,6 @@
 /* The incomplete gamma and beta functions. Each computes the tail on the point's own side of the mean, as a
  * density times a series, a continued fraction or an integral, and takes the other tail from that. The
- * arithmetic is on jets, so a derivative is that of the same formula. */
+ * arithmetic is on jets, so a derivative is that of the same formula. The normal CDF comes last. */
 #include "lib/math/incomplete.h"
 
 #include <float.h>

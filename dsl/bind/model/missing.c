@@ -62,8 +62,7 @@ void accept_missing(Binder *b, Unknown *unknown, Value type)
         fail(b,
              "%s is missing, and `%s` does not stand, whole or indexed, on the left of any `~`\n"
              "help: give `%s` a distribution, so that its missing cells become parameters, or leave those "
-             "rows "
-             "out",
+             "rows out",
              missing_cell_text(b, unknown, 0), name, name);
     if (unknown->missing->count && type.kind == VALUE_TYPE && !is_bounded_type(type))
         fail_part_of_type(b, missing_cell_text(b, unknown, 0), type);

@@ -70,8 +70,7 @@ static Value untransformed(Binder *b, Output *output, Value type)
     if (output->unconstrained_size != shape_size(type.shape) || type.type->is_square)
         fail(b,
              "`%s` has the type %s, whose cells are tied to each other, so it has no density on the "
-             "constrained "
-             "scale\nhelp: use the unconstrained scale",
+             "constrained scale\nhelp: use the unconstrained scale",
              output->name, output->type);
     Value value = read_input(b, output, type.shape);
     if (b->request->purpose == BIND_CONSTRAIN || b->request->purpose == BIND_UNCONSTRAIN)
@@ -124,9 +123,8 @@ static void take_from_fit(Binder *b, const Output *output)
     if (!fitted || (!output->owner && !shapes_match(fitted->shape, output->shape)))
         fail(b,
              "the parameter `%s` is %s here, but the fit has %s\nhelp: a parameter with a value for each row "
-             "has none "
-             "for new rows; size it by the groups that the fit knows, or make it part of the outcome's "
-             "distribution",
+             "has none for new rows; size it by the groups that the fit knows, or make it part of the "
+             "outcome's distribution",
              name, shape_text(&b->arena, output->shape),
              fitted ? shape_text(&b->arena, fitted->shape) : "none");
     if (!output->owner)

@@ -43,9 +43,8 @@ static void bind_expression_site(Binder *b, const Ast *left, Value right)
     else if (data)
         fail_at(b, left->span,
                 "the left side of this `~` is computed from `%s`, so %s\nhelp: put the data itself on the "
-                "left, as "
-                "in `y ~ LogNormal(μ, σ)` for `log(y) ~ Normal(μ, σ)`, or `y ~ Normal(μ, σ)` for `y - μ ~ "
-                "Normal(0, σ)`",
+                "left, as in `y ~ LogNormal(μ, σ)` for `log(y) ~ Normal(μ, σ)`, or `y ~ Normal(μ, σ)` for `y "
+                "- μ ~ Normal(0, σ)`",
                 data, refusal(b));
     else if (b->request->purpose == BIND_PRIOR)
         fail_at(b, left->span,

@@ -14,7 +14,7 @@ struct Tally {
     Value type;  /* a parameter's, and otherwise VALUE_NONE */
     double cells;
     double hits;        /* for each cell, how many of its conditional claims have held */
-    bool is_expression; /* of data, on the left of a `~`: it grows by the cells of each visit */
+    bool is_expression; /* of data, on the left of a `~`: each visit has a tally of its own */
 };
 
 struct Claim {
