@@ -51,12 +51,11 @@ static Value bind_name(Binder *b, const Ast *ast)
 Value *evaluate_indices(Binder *b, const Ast *ast, Value base, unsigned pinned)
 {
     int count = ast->count - 1;
+    bool has_shape = base.kind == VALUE_ARRAY || base.kind == VALUE_DISTRIBUTION;
     int64_t outer_end = b->at.end;
     Value *indices = ARENA_NEW(&b->arena, Value, count);
     for (int axis = 0; axis < count; axis++) {
-        b->at.end = base.kind != VALUE_ARRAY ? base.count
-                    : count == 1             ? shape_size(base.shape)
-                                             : extent(base.shape, axis);
+        b->at.end = !has_shape ? base.count : count == 1 ? shape_size(base.shape) : extent(base.shape, axis);
         indices[axis] =
             axis < MAX_RANK && pinned & (1U << axis) ? number(b, 1) : evaluate(b, ast->items[axis + 1]);
     }

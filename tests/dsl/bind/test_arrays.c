@@ -22,6 +22,8 @@ static const Construct constructs[] = {
     {"target += [x[1:2]; 7; x[none]; x[10]] .* [1, 2, 3, 4]", 1 + 4 + 21 + 40},
     {"target += [x[1:2] x[3:4]; 1 0][:, 2]", 7},
     {"B = [x[1:2], x[3:5]]; target += B[2][end]", 5},
+    {"target += logccdf(Exponential.(x)[end], 1)", -10},
+    {"target += logccdf(Exponential.(reshape(x, 2, 5))[end, end - 1], 1)", -8},
 
     /* Writing */
     {"y = x; y[1] = 100; target += x[1] + y[1]", 101},
