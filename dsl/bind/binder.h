@@ -156,6 +156,7 @@ typedef struct {
 
     int64_t keys_made; /* for random draws */
     Span first_rand;
+    Value shared_draw; /* of the last AST_IS_SHARED node, or VALUE_NONE if that drew nothing */
 
     /* After the fit */
     Summaries *summaries;

@@ -76,7 +76,15 @@ typedef enum {
     AST_DISTRIBUTION
 } AstKind;
 
-enum { AST_IS_DOTTED = 1, AST_IS_OPERATOR = 2, AST_IS_BOOL = 4 };
+enum {
+    AST_IS_DOTTED = 1,
+    AST_IS_OPERATOR = 2,
+    AST_IS_BOOL = 4,
+    AST_IS_FILTER = 8, /* the AST_INDEX that a comprehension's `if` becomes */
+    /* An expression that is written once and used twice, and its copy, which is the next to be evaluated. */
+    AST_IS_SHARED = 16,
+    AST_IS_COPY = 32
+};
 
 typedef struct Ast Ast;
 struct Ast {

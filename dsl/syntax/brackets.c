@@ -34,11 +34,14 @@ static const Ast *parse_filter(Parser *p, const Ast *iterator)
     if (node_uses_outer_end(iterator) || node_uses_outer_end(condition))
         parser_fail(p, keyword,
                     "`end` cannot be used in a comprehension with a filter\nhelp: use `length` or `size`");
-    const Ast *mask = NODE(p, .kind = AST_COMPREHENSION, .span = condition->span, ITEMS(condition, iterator));
+    const Ast *values = node_share(p, iterator->items[0]);
     Ast filtered = *iterator;
+    filtered.items = &values;
+    const Ast *mask = NODE(p, .kind = AST_COMPREHENSION, .span = condition->span,
+                           ITEMS(condition, node_make(p, &filtered)));
     filtered.span = parser_since(p, iterator->span.start);
-    const Ast *kept = NODE(p, .kind = AST_INDEX, .span = filtered.span, .focus = keyword,
-                           ITEMS(node_share(p, iterator->items[0]), mask));
+    const Ast *kept = NODE(p, .kind = AST_INDEX, .flags = AST_IS_FILTER, .span = filtered.span,
+                           .focus = keyword, ITEMS(iterator->items[0], mask));
     filtered.items = &kept;
     return node_make(p, &filtered);
 }

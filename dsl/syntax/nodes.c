@@ -118,6 +118,12 @@ const Ast *node_as_block(Parser *p, const Ast *node)
 
 const Ast *node_share(Parser *p, const Ast *node)
 {
+    if (node->kind != AST_NAME) {
+        Ast copy = *node;
+        copy.flags |= AST_IS_COPY;
+        ((Node *)node)->ast.flags |= AST_IS_SHARED;
+        node = node_make(p, &copy);
+    }
     if (++((Node *)node)->sharing > MAX_SHARING)
         parser_fail(p, node->focus,
                     "chained comparisons and filters are nested more deeply than the limit of %d levels\n"

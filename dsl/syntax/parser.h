@@ -86,7 +86,7 @@ const Ast *node_operator(Parser *p, const char *name, bool dotted, Span span, Sp
 const Ast *node_argument(Parser *p, Span span, Span focus, const Symbol *name, const Ast *type);
 const Ast *node_as_block(Parser *p, const Ast *node);
 
-/* The same node, for a second place in the tree. Raises if walks would then visit a node too often. */
+/* The same expression, for a second place in the tree. Raises if walks would then visit a node too often. */
 const Ast *node_share(Parser *p, const Ast *node);
 
 bool node_is_statement(const Ast *node);   /* it has no value, or does more than compute one */

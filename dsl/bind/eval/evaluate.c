@@ -114,6 +114,21 @@ static Value look_up(Binder *b, const Lookup *lookup)
     return read_around_missing(b, base, lookup->source, &selection);
 }
 
+/* A mask would go to each member of a tuple, so a filter picks the items itself. */
+static Value kept_items(Binder *b, Value list, Value mask)
+{
+    Value positions = true_positions(b, mask);
+    int count = (int)shape_size(positions.shape);
+    Value *items = ARENA_NEW(&b->arena, Value, count);
+    for (int i = 0; i < count; i++) {
+        Ref position = iterable_item(b, positions, constant(b, i)).element;
+        items[i] = iterable_item(b, list, ir_shift(b->graph, position, -1));
+    }
+    list.items = items;
+    list.count = count;
+    return list;
+}
+
 static Value bind_index(Binder *b, const Ast *ast)
 {
     const Ast *base = ast->items[0];
@@ -121,6 +136,15 @@ static Value bind_index(Binder *b, const Ast *ast)
     Variable local = variable >= 0 ? b->variables.items[variable] : (Variable){0};
     Value source = evaluate_outline(b, base);
     Value *indices = evaluate_indices(b, ast, source, local.pinned);
+    if (ast->flags & AST_IS_FILTER) {
+        Value mask = indices[0];
+        if (iterable_length(mask) > 0 && !(mask.traits & TRAIT_BOOL))
+            fail_at(b, ast->items[1]->span,
+                    "a filter must be a single Bool\nhelp: compare it, as in `x == 1` or `x > 0`");
+        if (source.kind != VALUE_ARRAY)
+            return kept_items(b, distributions_as_list(b, source), mask);
+        source.traits &= ~(unsigned)TRAIT_COVARIANCE; /* or the mask would stand for both axes */
+    }
     if (source.kind != VALUE_ARRAY)
         return indexed(b, source, indices, ast->count - 1, base);
     return look_up(b, &(Lookup){ast, source, local.store, indices});
@@ -257,6 +281,10 @@ static Value dispatch(Binder *b, const Ast *ast, bool wants_value)
 
 static Value visit(Binder *b, const Ast *ast, bool wants_value)
 {
+    /* `lo < rand(D) < hi` is about one draw. */
+    if (ast->flags & AST_IS_COPY && b->shared_draw.kind != VALUE_NONE)
+        return b->shared_draw;
+    int64_t keys = b->keys_made;
     const Ast *node = b->at.node;
     Span place = b->at.place;
     b->at.node = ast;
@@ -267,6 +295,8 @@ static Value visit(Binder *b, const Ast *ast, bool wants_value)
     Value value = dispatch(b, ast, wants_value);
     if (value.shape.rank)
         check_size(b, value.shape);
+    if (ast->flags & AST_IS_SHARED)
+        b->shared_draw = b->keys_made != keys ? value : (Value){0};
     b->at.depth--;
     b->at.node = node;
     b->at.place = place;

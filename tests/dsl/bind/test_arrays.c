@@ -25,6 +25,14 @@ static const Construct constructs[] = {
     {"target += logccdf(Exponential.(x)[end], 1)", -10},
     {"target += logccdf(Exponential.(reshape(x, 2, 5))[end, end - 1], 1)", -8},
 
+    /* Filters */
+    {"target += sum(x[i] for i in 1:10 if odd[i])", 25},
+    {"target += sum(x[i] for i in none if odd[i]) + x[2]", 2},
+    {"target += sum(x[k] for k in (1, 4, 7) if k > 1)", 11},
+    {"target += sum(dot(v, x[1:2]) for v in ([1, 2], [3, 4]) if v[1] > 1)", 11},
+    {"target += sum(x[k] for k in Symmetric([1 2; 0 3]) if k > 1)", 7},
+    {"target += sum(x[1] * logccdf(D, 1) for D in Exponential.(w) if logccdf(D, 1) < -5)", -110},
+
     /* Writing */
     {"y = x; y[1] = 100; target += x[1] + y[1]", 101},
     {"y = zeros(3); y[g] = x; target += dot(y, w)", 909},

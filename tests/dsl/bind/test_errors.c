@@ -12,6 +12,7 @@ static const Example faults[] = {
      "help: write `logpdf(D, y)`; for D, write `MvNormal(μ, Σ)`"},
     {"a = normal_rng(0, 1)", DATA, "help: write `rand(D)` in a `:=`"},
     {"k ~ Poisson(3)", DATA, "help: or sum it out"},
+    {"target += sum(x[i] for i in 1:3 if i > 0 ? 1 : 0)", DATA, "a filter must be a single Bool"},
     {"for i in 1:3 θ[i] ~ Normal() end", DATA, "give its type before it is used, as in `θ::RealVector{n}`"},
     {"a ~ LKJ(3, 1)", DATA, "help: write `LKJ(η)` on a `CorrMatrix{K}`"},
     {"x ~ truncated(Normal(), 0, nothing)", DATA, "write `Inf` or `-Inf`"},

@@ -16,6 +16,9 @@ static const Example shown[] = {
     {"truncated(Normal(2), lower = 0)", NULL, "truncated(D = Normal(μ = 0, σ = 2), lower = 0, upper = Inf)"},
     {"round(mean(rand(Gamma(14, 2), 2000)))", NULL, "7"},
     {"sum(rand(Multinomial(9, [0.5, 0.2, 0.3]), 2), dims = 1)", NULL, "[9 9]"},
+    {"any(0.7 < rand(Uniform(0, 1)) < 0.3 for i in 1:200)", NULL, "false"},
+    {"any(0.7 .< rand(Uniform(0, 1), 200) .< 0.3)", NULL, "false"},
+    {"minimum(x for x in rand(Normal(), 200) if x > 0) > 0", NULL, "true"},
     {"for i in 1:2; end", NULL, ""},
     {"z + 1", ROWS, "input:1:1: error: `z` has no value"},
     {"x ~ Normal()", ROWS, "input:1:3: error: a `~` can only stand in a model"}};
