@@ -3,6 +3,8 @@
 
 #include "jit/costs.h"
 
+#include "lib/base/escape.h"
+
 typedef struct {
     Program *program;
     Text *text;
@@ -52,10 +54,9 @@ char *pmjit_explain(const char *text, const pmjit_data *data, const pmjit_option
                     pmjit_error **error)
 {
     if (!is_stage(stage)) {
-        error_set(
-            error, PMJIT_ERROR_ARGUMENT,
-            "there is no stage named `%.60s`\nhelp: the stages are ast, ir, adjoint, llvm, asm and cost",
-            stage ? stage : "");
+        error_set(error, PMJIT_ERROR_ARGUMENT,
+                  "there is no stage named `%s`\nhelp: the stages are ast, ir, adjoint, llvm, asm and cost",
+                  quoted_string(stage).text);
         return NULL;
     }
     pmjit_model *model = model_begin(text, data, options, error);

@@ -4,6 +4,7 @@
 
 #include "jit/cache/shelf.h"
 #include "jit/tune/choices.h"
+#include "lib/base/escape.h"
 #include "lib/base/memory.h"
 
 pmjit_options *pmjit_options_new(pmjit_error **error)
@@ -43,16 +44,16 @@ static bool set_cpu(pmjit_options *options, const char *value, pmjit_error **err
     if (is_native || level_of_cpu(value))
         return set_text(&options->cpu, is_native ? NULL : value, error);
     return error_set(error, PMJIT_ERROR_ARGUMENT,
-                     "there is no processor named `%.60s`\nhelp: name one such as `%s`, or a level from "
+                     "there is no processor named `%s`\nhelp: name one such as `%s`, or a level from "
                      "`x86-64` to `x86-64-v4`",
-                     value, nearest_cpu(value) ? nearest_cpu(value) : "haswell");
+                     quoted_string(value).text, nearest_cpu(value) ? nearest_cpu(value) : "haswell");
 }
 
 static bool set_width(pmjit_options *options, const char *value, pmjit_error **error)
 {
     if (strlen(value) != 1 || !strchr("248", value[0]))
-        return error_set(error, PMJIT_ERROR_ARGUMENT, "the vector width must be 2, 4 or 8, not `%.60s`",
-                         value);
+        return error_set(error, PMJIT_ERROR_ARGUMENT, "the vector width must be 2, 4 or 8, not `%s`",
+                         quoted_string(value).text);
     options->width = value[0] - '0';
     return true;
 }
@@ -68,7 +69,8 @@ static bool set_folder(char **field, const char *value, const char *variable, co
         shelf_user_folder(&path, variable, fallback);
     else if (strcmp(value, "off") != 0)
         return error_set(error, PMJIT_ERROR_ARGUMENT,
-                         "expected `on`, `off` or a folder's absolute path, not `%.60s`", value);
+                         "expected `on`, `off` or a folder's absolute path, not `%s`",
+                         quoted_string(value).text);
     bool is_set = path.failed ? error_out_of_memory(error) : set_text(field, path.bytes, error);
     text_discard(&path);
     return is_set;
@@ -79,9 +81,8 @@ static bool fail_optimisation(const char *name, size_t length, pmjit_error **err
     Text known = {0};
     for (int i = 0; i < OPTIMISATION_COUNT; i++)
         text_format(&known, "%s, ", optimisation_names[i]);
-    error_set(error, PMJIT_ERROR_ARGUMENT,
-              "there is no optimisation named `%.*s`\nhelp: they are %sand `all`",
-              length < 60 ? (int)length : 60, name, known.bytes ? known.bytes : "");
+    error_set(error, PMJIT_ERROR_ARGUMENT, "there is no optimisation named `%s`\nhelp: they are %sand `all`",
+              printable_excerpt(name, length).text, known.bytes ? known.bytes : "");
     text_discard(&known);
     return false;
 }
@@ -125,7 +126,7 @@ bool pmjit_options_set(pmjit_options *options, const char *name, const char *val
         return set_folder(&options->profile_folder, value, "XDG_CONFIG_HOME", ".config", error);
     if (strncmp(name, "max-", strlen("max-")) == 0)
         return limits_set(&options->limits, name, value, error);
-    return error_set(error, PMJIT_ERROR_ARGUMENT, "there is no option named `%.60s`", name);
+    return error_set(error, PMJIT_ERROR_ARGUMENT, "there is no option named `%s`", quoted_string(name).text);
 }
 
 pmjit_function *options_functions(const pmjit_options *options)

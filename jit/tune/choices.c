@@ -3,7 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "lib/draws/escape.h"
+#include "lib/base/escape.h"
 
 const Choice tuning_choices[CHOICE_COUNT] = {
     [CHOICE_WIDTH] = {"width", {{"8", 8}, {"4", 4}, {"2", 2}}},

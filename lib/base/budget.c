@@ -1,5 +1,7 @@
 #include "lib/base/budget.h"
 
+#include "lib/base/escape.h"
+
 #include <pthread.h>
 #include <string.h>
 
@@ -57,8 +59,8 @@ static bool fail_name(const char *name, pmjit_error **error)
     Text known = {0};
     for (int kind = 0; kind < LIMIT_KIND_COUNT; kind++)
         text_format(&known, "%s%s", kind ? ", " : "", kinds[kind].name);
-    error_set(error, PMJIT_ERROR_ARGUMENT, "there is no limit named `%.60s`\nhelp: they are %s", name,
-              known.bytes ? known.bytes : "");
+    error_set(error, PMJIT_ERROR_ARGUMENT, "there is no limit named `%s`\nhelp: they are %s",
+              quoted_string(name).text, known.bytes ? known.bytes : "");
     text_discard(&known);
     return false;
 }
@@ -72,9 +74,8 @@ bool limits_set(Limits *limits, const char *name, const char *value, pmjit_error
         return fail_name(name, error);
     int64_t count = read_count(value, kinds[kind].highest);
     if (!count)
-        return error_set(error, PMJIT_ERROR_ARGUMENT,
-                         "`%s` must be a whole number from 1 to %lld, not `%.60s`", name,
-                         (long long)kinds[kind].highest, value);
+        return error_set(error, PMJIT_ERROR_ARGUMENT, "`%s` must be a whole number from 1 to %lld, not `%s`",
+                         name, (long long)kinds[kind].highest, quoted_string(value).text);
     limits->given[kind] = count;
     return true;
 }

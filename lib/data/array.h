@@ -4,8 +4,8 @@
 #define LIB_DATA_ARRAY_H
 
 #include "lib/base/error.h"
+#include "lib/base/escape.h"
 #include "lib/data/data.h"
-#include "lib/draws/escape.h"
 
 /* An array with one reference, no name and no cells. Its blocks will be released by mem_free. */
 DataArray *data_array_new(void);

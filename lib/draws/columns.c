@@ -5,8 +5,8 @@
 #include <string.h>
 
 #include "lib/base/error.h"
+#include "lib/base/escape.h"
 #include "lib/base/memory.h"
-#include "lib/draws/escape.h"
 
 /* ---- Names ---- */
 

@@ -7,6 +7,7 @@
 #include <string.h>
 #include <utf8proc.h>
 
+#include "lib/base/escape.h"
 #include "lib/base/memory.h"
 #include "lib/base/names.h"
 
@@ -41,9 +42,9 @@ static bool describe(pmjit_function *function, const char *name, const char *sig
         return error_out_of_memory(error);
     if (!is_callable_name(function->name))
         return error_set(error, PMJIT_ERROR_ARGUMENT,
-                         "a model could not call a function named `%.60s`\nhelp: start with a letter, go on "
+                         "a model could not call a function named `%s`\nhelp: start with a letter, go on "
                          "with letters, digits or `_`, and avoid reserved words",
-                         name);
+                         quoted_string(name).text);
     return host_signature_read(&function->signature, signature, function->name, error);
 }
 
@@ -51,7 +52,7 @@ pmjit_function *pmjit_function_new(const char *name, const char *signature, pmji
                                    pmjit_error **error)
 {
     if (!name || !signature || !value) {
-        error_set(error, PMJIT_ERROR_ARGUMENT, "the function `%.60s` needs %s", name ? name : "",
+        error_set(error, PMJIT_ERROR_ARGUMENT, "the function `%s` needs %s", quoted_string(name).text,
                   !name        ? "a name"
                   : !signature ? "a signature"
                                : "an address");

@@ -1,5 +1,7 @@
 #include "lib/host/signature.h"
 
+#include "lib/base/escape.h"
+
 #include <string.h>
 
 typedef struct {
@@ -10,9 +12,10 @@ typedef struct {
 static bool refuse(const Reader *reader, const char *fault)
 {
     return error_set(reader->error, PMJIT_ERROR_ARGUMENT,
-                     "in the signature of `%s`, %s, at character %td of `%.400s`\n"
+                     "in the signature of `%s`, %s, at character %td of `%s`\n"
                      "help: write one such as `(data real[n] t, real rate) -> real[n]`",
-                     reader->function, fault, reader->at - reader->text + 1, reader->text);
+                     reader->function, fault, reader->at - reader->text + 1,
+                     quoted_string(reader->text).text);
 }
 
 static void skip_space(Reader *reader)

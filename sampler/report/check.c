@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "lib/base/arena.h"
-#include "lib/draws/escape.h"
+#include "lib/base/escape.h"
 #include "sampler/report/bins.h"
 #include "sampler/report/misfit.h"
 #include "sampler/report/report.h"

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "lib/base/error.h"
-#include "lib/draws/escape.h"
+#include "lib/base/escape.h"
 
 pmjit_report *pmjit_report_new(const pmjit_draws *draws, size_t threads, pmjit_error **error)
 {

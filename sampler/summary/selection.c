@@ -3,9 +3,9 @@
 #include <string.h>
 
 #include "lib/base/error.h"
+#include "lib/base/escape.h"
 #include "lib/base/memory.h"
 #include "lib/base/names.h"
-#include "lib/draws/escape.h"
 
 pmjit_selection *pmjit_selection_new(pmjit_error **error)
 {

@@ -143,10 +143,26 @@ START_TEST(a_width_must_fit_the_processor)
 }
 END_TEST
 
+START_TEST(a_refused_option_is_quoted_safely)
+{
+    static const char *const names[] = {"cpu",    "vector-width", "disable",      "cache",
+                                        "tuning", "max-work",     "max-\033\xff", "\033\xff"};
+    pmjit_options *options = pmjit_options_new(NULL);
+    for (int i = 0; i < COUNT(names); i++) {
+        pmjit_error *error = NULL;
+        ck_assert(!pmjit_options_set(options, names[i], "\033\xff", &error));
+        ASSERT_CONTAINS(pmjit_error_message(error), "\\x1b\\xff");
+        pmjit_error_free(error);
+    }
+    pmjit_options_free(options);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("generated code");
     TCase *tests = tcase_create("generated code");
+    tcase_add_test(tests, a_refused_option_is_quoted_safely);
     tcase_add_test(tests, a_loop_in_parts_has_one_size);
     tcase_add_loop_test(tests, code_does_not_grow_with_the_data, 0, COUNT(loops));
     tcase_add_loop_test(tests, vectors_are_as_wide_as_the_processors, 0, COUNT(processors));

@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-#include "lib/draws/escape.h"
+#include "lib/base/escape.h"
 
 /* `at` is NULL for a piece that is absent or used up, which is not the same as empty. */
 typedef struct {

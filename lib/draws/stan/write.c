@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "lib/base/error.h"
-#include "lib/draws/escape.h"
+#include "lib/base/escape.h"
 #include "lib/draws/folder.h"
 #include "lib/draws/mapped.h"
 #include "lib/draws/stan/format.h"

@@ -4,8 +4,8 @@
 #include <string.h>
 
 #include "lib/base/error.h"
+#include "lib/base/escape.h"
 #include "lib/base/memory.h"
-#include "lib/draws/escape.h"
 
 enum { MOST_ITEMS = 1000, MOST_WORDS = 5 };
 

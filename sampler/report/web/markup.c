@@ -4,7 +4,7 @@
 #include <stdint.h>
 #include <string.h>
 
-#include "lib/draws/escape.h"
+#include "lib/base/escape.h"
 
 enum { LONGEST_NAME = 200 };
 

@@ -122,19 +122,17 @@ class Methods(ServiceTest):
             self.refused(client, -32602, "no handle 1", "free", handle=model)
             self.assertEqual(self.alive(client), [1, 0, 0, 0])
 
-<<<<<<< HEAD
     def test_empty_rows_count_toward_a_reply(self) -> None:
         with launch(PMJIT, "--max-reply-numbers=99") as client:
             model = client.call("compile", source="m ~ Normal(0, 1)\nx::RealMatrix{1000, 0}")["model"]
             fit = client.call("sample", model=model, chains=1, draws=1, summary=False)["fit"]
             self.refused(client, -32001, "at most 99 ", "draws", fit=fit)
-=======
+
     def test_a_search_keeps_to_the_limit_on_steps_unasked(self) -> None:
         with launch(PMJIT, "--max-steps=3") as client:
             valley = "x ~ Flat(); y ~ Flat(); target += -(1 - x)^2 - 100 * (y - x^2)^2"
             mode = client.call("optimize", model=client.call("compile", source=valley)["model"], seed=1)
             self.assertEqual((mode["outcome"], mode["iterations"]), ("iteration_limit", 3))
->>>>>>> d50bca9af99a2fea805785a1a2ffd9d3c72414b5
 
     def test_each_limit_is_reported_and_refuses_by_name(self) -> None:
         limits = {

@@ -1,4 +1,4 @@
-#include "lib/draws/escape.h"
+#include "lib/base/escape.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -67,6 +67,11 @@ Excerpt printable_excerpt(const char *bytes, size_t count)
     }
     stpcpy(end, at < count ? "…" : "");
     return excerpt;
+}
+
+Excerpt quoted_string(const char *string)
+{
+    return printable_excerpt(string, string ? strlen(string) : 0);
 }
 
 static const char HEX_DIGITS[] = "0123456789ABCDEF";

@@ -1,6 +1,6 @@
 /* Users' text, made safe for a terminal or for the comments of a file of draws. */
-#ifndef LIB_DRAWS_ESCAPE_H
-#define LIB_DRAWS_ESCAPE_H
+#ifndef LIB_BASE_ESCAPE_H
+#define LIB_BASE_ESCAPE_H
 
 #include "lib/base/text.h"
 
@@ -15,6 +15,7 @@ typedef struct {
     char text[128];
 } Excerpt;
 Excerpt printable_excerpt(const char *bytes, size_t count);
+Excerpt quoted_string(const char *string); /* which may be NULL */
 
 /* Writes every byte but ASCII letters and digits as %XX. Other programs search comments for `=`, `,`, `#`
  * and phrases of their own, and can then find none of those. */
