@@ -56,7 +56,7 @@ char *pmjit_explain(const char *text, const pmjit_data *data, const pmjit_option
     if (!is_stage(stage)) {
         error_set(error, PMJIT_ERROR_ARGUMENT,
                   "there is no stage named `%s`\nhelp: the stages are ast, ir, adjoint, llvm, asm and cost",
-                  quoted_string(stage).text);
+                  excerpt_of(stage).text);
         return NULL;
     }
     pmjit_model *model = model_begin(text, data, options, error);

@@ -46,14 +46,14 @@ static bool set_cpu(pmjit_options *options, const char *value, pmjit_error **err
     return error_set(error, PMJIT_ERROR_ARGUMENT,
                      "there is no processor named `%s`\nhelp: name one such as `%s`, or a level from "
                      "`x86-64` to `x86-64-v4`",
-                     quoted_string(value).text, nearest_cpu(value) ? nearest_cpu(value) : "haswell");
+                     excerpt_of(value).text, nearest_cpu(value) ? nearest_cpu(value) : "haswell");
 }
 
 static bool set_width(pmjit_options *options, const char *value, pmjit_error **error)
 {
     if (strlen(value) != 1 || !strchr("248", value[0]))
         return error_set(error, PMJIT_ERROR_ARGUMENT, "the vector width must be 2, 4 or 8, not `%s`",
-                         quoted_string(value).text);
+                         excerpt_of(value).text);
     options->width = value[0] - '0';
     return true;
 }
@@ -70,7 +70,7 @@ static bool set_folder(char **field, const char *value, const char *variable, co
     else if (strcmp(value, "off") != 0)
         return error_set(error, PMJIT_ERROR_ARGUMENT,
                          "expected `on`, `off` or a folder's absolute path, not `%s`",
-                         quoted_string(value).text);
+                         excerpt_of(value).text);
     bool is_set = path.failed ? error_out_of_memory(error) : set_text(field, path.bytes, error);
     text_discard(&path);
     return is_set;
@@ -126,7 +126,7 @@ bool pmjit_options_set(pmjit_options *options, const char *name, const char *val
         return set_folder(&options->profile_folder, value, "XDG_CONFIG_HOME", ".config", error);
     if (strncmp(name, "max-", strlen("max-")) == 0)
         return limits_set(&options->limits, name, value, error);
-    return error_set(error, PMJIT_ERROR_ARGUMENT, "there is no option named `%s`", quoted_string(name).text);
+    return error_set(error, PMJIT_ERROR_ARGUMENT, "there is no option named `%s`", excerpt_of(name).text);
 }
 
 pmjit_function *options_functions(const pmjit_options *options)

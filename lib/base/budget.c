@@ -60,7 +60,7 @@ static bool fail_name(const char *name, pmjit_error **error)
     for (int kind = 0; kind < LIMIT_KIND_COUNT; kind++)
         text_format(&known, "%s%s", kind ? ", " : "", kinds[kind].name);
     error_set(error, PMJIT_ERROR_ARGUMENT, "there is no limit named `%s`\nhelp: they are %s",
-              quoted_string(name).text, known.bytes ? known.bytes : "");
+              excerpt_of(name).text, known.bytes ? known.bytes : "");
     text_discard(&known);
     return false;
 }
@@ -75,7 +75,7 @@ bool limits_set(Limits *limits, const char *name, const char *value, pmjit_error
     int64_t count = read_count(value, kinds[kind].highest);
     if (!count)
         return error_set(error, PMJIT_ERROR_ARGUMENT, "`%s` must be a whole number from 1 to %lld, not `%s`",
-                         name, (long long)kinds[kind].highest, quoted_string(value).text);
+                         name, (long long)kinds[kind].highest, excerpt_of(value).text);
     limits->given[kind] = count;
     return true;
 }

@@ -69,7 +69,7 @@ Excerpt printable_excerpt(const char *bytes, size_t count)
     return excerpt;
 }
 
-Excerpt quoted_string(const char *string)
+Excerpt excerpt_of(const char *string)
 {
     return printable_excerpt(string, string ? strlen(string) : 0);
 }

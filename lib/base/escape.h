@@ -15,7 +15,7 @@ typedef struct {
     char text[128];
 } Excerpt;
 Excerpt printable_excerpt(const char *bytes, size_t count);
-Excerpt quoted_string(const char *string); /* which may be NULL */
+Excerpt excerpt_of(const char *string); /* which may be NULL */
 
 /* Writes every byte but ASCII letters and digits as %XX. Other programs search comments for `=`, `,`, `#`
  * and phrases of their own, and can then find none of those. */

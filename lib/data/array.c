@@ -136,11 +136,6 @@ bool data_array_equals(const DataArray *a, const DataArray *b)
     return true;
 }
 
-Excerpt excerpt_of(const char *text)
-{
-    return printable_excerpt(text, strlen(text));
-}
-
 const char *pmjit_array_name(const pmjit_array *array)
 {
     return array->name;

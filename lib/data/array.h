@@ -34,9 +34,6 @@ bool data_array_note(DataArray *array, const char *format, ...) PRINTF_LIKE(2, 3
  * "comment", are the same. */
 bool data_array_equals(const DataArray *a, const DataArray *b);
 
-/* The start of a user's text, in a form that is safe in a message. */
-Excerpt excerpt_of(const char *text);
-
 /* ---- Sets ---- */
 
 typedef struct {

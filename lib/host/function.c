@@ -44,7 +44,7 @@ static bool describe(pmjit_function *function, const char *name, const char *sig
         return error_set(error, PMJIT_ERROR_ARGUMENT,
                          "a model could not call a function named `%s`\nhelp: start with a letter, go on "
                          "with letters, digits or `_`, and avoid reserved words",
-                         quoted_string(name).text);
+                         excerpt_of(name).text);
     return host_signature_read(&function->signature, signature, function->name, error);
 }
 
@@ -52,7 +52,7 @@ pmjit_function *pmjit_function_new(const char *name, const char *signature, pmji
                                    pmjit_error **error)
 {
     if (!name || !signature || !value) {
-        error_set(error, PMJIT_ERROR_ARGUMENT, "the function `%s` needs %s", quoted_string(name).text,
+        error_set(error, PMJIT_ERROR_ARGUMENT, "the function `%s` needs %s", excerpt_of(name).text,
                   !name        ? "a name"
                   : !signature ? "a signature"
                                : "an address");

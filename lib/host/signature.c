@@ -14,8 +14,7 @@ static bool refuse(const Reader *reader, const char *fault)
     return error_set(reader->error, PMJIT_ERROR_ARGUMENT,
                      "in the signature of `%s`, %s, at character %td of `%s`\n"
                      "help: write one such as `(data real[n] t, real rate) -> real[n]`",
-                     reader->function, fault, reader->at - reader->text + 1,
-                     quoted_string(reader->text).text);
+                     reader->function, fault, reader->at - reader->text + 1, excerpt_of(reader->text).text);
 }
 
 static void skip_space(Reader *reader)
