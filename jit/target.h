@@ -23,7 +23,7 @@ typedef struct {
     bool is_host; /* if so, the code may use all its features, and otherwise only those of the level */
     int level;
     int width;     /* doubles in a vector */
-    bool is_hasty; /* LLVM takes half the time and makes slow code, for tests of many models */
+    bool is_hasty; /* LLVM takes half the time and makes slow code, for very long code and for tests */
     int part_rows; /* the fewest that are worth a part of a map; 0 is the usual */
     Tuning tuning;
 } Target;

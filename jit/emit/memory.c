@@ -44,6 +44,8 @@ static Llvm load_lanes(Emitter *e, Llvm address, int count)
 {
     Llvm load = LLVMBuildLoad2(e->builder, lanes_of(e->real, count), address, "");
     LLVMSetAlignment(load, sizeof(double));
+    /* In haste, LLVM would fold this into a blend of two lanes, which reads the cell after it too. */
+    LLVMSetVolatile(load, e->target->is_hasty && count == 1 && !LLVMIsAAllocaInst(address));
     return load;
 }
 

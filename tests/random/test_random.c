@@ -80,12 +80,26 @@ START_TEST(random_models_agree)
 }
 END_TEST
 
+/* Hasty code once took the last cell of the point as half of a wider operand. */
+START_TEST(a_choice_of_the_last_parameter_reads_no_further)
+{
+    RandomModel model = {"@model Choice begin\ns::PositiveFloat\nm::RealFloat\nh = s\nfor i in 1:3\n"
+                         "y[i] ~ Normal(min(m, 0.099), sqrt(h))\nh = s * 1.08 + 0.73 * h\nend\nend\n",
+                         "{\"y\": [-0.63, -0.43, 0.28]}"};
+    Tally tally = {0};
+    for (uint64_t seed = 7560; seed < 7566; seed++)
+        compare_model(model, seed, &tally);
+    ck_assert_int_gt(tally.differences, 0);
+}
+END_TEST
+
 Suite *test_suite(void)
 {
     Suite *suite = suite_create("random");
     TCase *cases = tcase_create("models");
     tcase_set_timeout(cases, 0); /* each model has its own */
     tcase_add_test(cases, random_models_agree);
+    tcase_add_test(cases, a_choice_of_the_last_parameter_reads_no_further);
     suite_add_tcase(suite, cases);
     return suite;
 }
