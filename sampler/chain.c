@@ -141,9 +141,10 @@ static void *restore_state(pmjit_chain *chain, pmjit_archive *archive, pmjit_err
 {
     uint64_t random_at = 0;
     archive_last_step(archive, chain, &random_at);
-    if (!pmjit_archive_require(archive, chain->sampler->restore != NULL))
+    pmjit_sampler_restore_fn restore = chain->sampler->restore;
+    if (!pmjit_archive_require(archive, restore != NULL) || !restore)
         return NULL;
-    void *state = chain->sampler->restore(chain->sampler->settings, chain, chain->position, archive, error);
+    void *state = restore(chain->sampler->settings, chain, chain->position, archive, error);
     random_seek(chain->random, random_at);
     return state;
 }

@@ -29,7 +29,8 @@ static bool has_own_cells(const Program *program, const Operation *map, const Wr
         Access other = map->writes.items[i].to;
         /* With one stride, two writes meet only in the same row, unless they are whole strides apart. */
         int32_t gap = other.index.base - write->to.index.base;
-        bool runs_alongside = other.index.pattern == write->to.index.pattern && (gap == 0 || gap % pattern.stride != 0);
+        bool runs_alongside =
+            other.index.pattern == write->to.index.pattern && (gap == 0 || gap % pattern.stride != 0);
         if (other.buffer == write->to.buffer && !runs_alongside &&
             copies[i].first - copies[which].first < copies[which].count &&
             copies[which].first - copies[i].first < copies[i].count)

@@ -25,6 +25,6 @@ static inline bool may_have_parts(const Operation *operation, int32_t part_rows)
     return !operation->is_matrix && !operation->scan && operation->rows / 2 >= part_rows;
 }
 
-Parts plan_parts(Program *program, const Operation *operation, const Loops *loops, int32_t part_rows);
+Parts plan_parts(Program *program, const Operation *map, const Loops *loops, int32_t part_rows);
 
 #endif

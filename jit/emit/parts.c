@@ -1,7 +1,7 @@
 /* A map in parts: a function of its own runs one part, and the main one then takes in the parts' sums. */
 #include "jit/emit/emitter.h"
 
-enum { CODE_ARGUMENTS = 4, ARGUMENT_PART = CODE_ARGUMENTS, ARGUMENT_SUMS };
+enum { CODE_ARGUMENTS = 4, ARGUMENT_PART = 4, ARGUMENT_SUMS = 5 };
 
 Llvm part_sums(Emitter *e)
 {

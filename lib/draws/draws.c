@@ -79,7 +79,7 @@ bool draws_reserve(const pmjit_draws *draws, DrawRows *rows, size_t length, pmji
     if (!cells)
         return error_set(error, PMJIT_ERROR_MEMORY, "out of memory for a chain of %zu draws with %zu columns",
                          length, width);
-    if (rows->is_mapped)
+    if (rows->is_mapped && rows->cells)
         memcpy(cells, rows->cells, rows->length * width * sizeof *cells);
     rows->is_mapped = false;
     rows->cells = cells;
