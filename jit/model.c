@@ -276,10 +276,13 @@ static double value_by_gradient(pmjit_workspace *workspace, const double *u)
     return workspace->model->gradient.function(workspace, u, workspace->spare, NULL);
 }
 
-/* This cannot report a failure, and must fit the workspaces that there are, so it has a fallback. */
+/* This cannot report a failure, and must fit the workspaces that there are, so it has a fallback. Large
+ * data takes that too, since code for the value alone would hold another copy. */
 pmjit_logdensity_fn pmjit_logdensity_function(const pmjit_model *model)
 {
-    const Entry *entry = late_entry(model, ENTRY_VALUE, NULL);
+    enum { MOST_COPIED_BYTES = 1 << 26 };
+    const Entry *entry =
+        model->gradient.constant_bytes <= MOST_COPIED_BYTES ? late_entry(model, ENTRY_VALUE, NULL) : NULL;
     if (!entry || entry->code.workspace_cells > model->gradient.workspace_cells)
         return value_by_gradient;
     return (pmjit_logdensity_fn)(void (*)(void))entry->code.function;

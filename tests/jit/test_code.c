@@ -1,4 +1,5 @@
 /* What the generated code looks like, and which processors it is made for. */
+#include <math.h>
 #include <string.h>
 
 #include "tests/support/model.h"
@@ -143,6 +144,19 @@ START_TEST(a_width_must_fit_the_processor)
 }
 END_TEST
 
+/* The second has a column of 72 MB. */
+START_TEST(large_data_is_not_copied_for_the_value_alone)
+{
+    Compiled compiled =
+        compile_variant("a ~ Normal(); for i in 1:n; target += -abs(a - i / n) / n; end",
+                        _i ? "{\"n\": 9000000}" : "{\"n\": 90000}", (Variant){.disabled = ~0U});
+    double value = pmjit_logdensity_function(compiled.model)(compiled.workspace, (double[]){0});
+    assert_near(value, -0.5 * log(2 * M_PI) - 0.5, 1e-5);
+    ck_assert_uint_eq(pmjit_model_generated_count(compiled.model), _i ? 1 : 2);
+    compiled_free(compiled);
+}
+END_TEST
+
 START_TEST(a_refused_option_is_quoted_safely)
 {
     static const char *const names[] = {"cpu",    "vector-width", "disable",      "cache",
@@ -163,6 +177,7 @@ Suite *test_suite(void)
     Suite *suite = suite_create("generated code");
     TCase *tests = tcase_create("generated code");
     tcase_add_test(tests, a_refused_option_is_quoted_safely);
+    tcase_add_loop_test(tests, large_data_is_not_copied_for_the_value_alone, 0, 2);
     tcase_add_test(tests, a_loop_in_parts_has_one_size);
     tcase_add_loop_test(tests, code_does_not_grow_with_the_data, 0, COUNT(loops));
     tcase_add_loop_test(tests, vectors_are_as_wide_as_the_processors, 0, COUNT(processors));
