@@ -321,7 +321,7 @@ const Command sample_command = {
     .details =
         "Samples the posterior, with NUTS by default, and prints a summary. Warnings say when the draws\n"
         "should not be trusted, and what to try. A seed fixes the draws, whatever --threads is. Ctrl-C\n"
-        "stops the run, and keeps the draws so far. A run with --out can always be resumed.",
+        "stops the run, and keeps the draws so far. A run with --out can be resumed.",
     .example = "model.pmj --data data.json --out fit",
     .options =
         (const Option[]){
