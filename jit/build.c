@@ -40,11 +40,3 @@ Program *build_program(const BindRequest *request, PassSettings settings, Stage 
     program_free(program);
     return NULL;
 }
-
-/* The time of LLVM's better register allocator grows with the square of a function's length. */
-Target target_for_program(Target target, const Program *program)
-{
-    enum { MOST_OPTIMISED_INSTRUCTIONS = 50000 };
-    target.is_hasty |= program->instructions > MOST_OPTIMISED_INSTRUCTIONS;
-    return target;
-}

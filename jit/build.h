@@ -16,7 +16,4 @@ typedef enum {
 /* Release the result with program_free. */
 Program *build_program(const BindRequest *request, PassSettings settings, Stage stage, pmjit_error **error);
 
-/* The target to generate a built program's code for. */
-Target target_for_program(Target target, const Program *program);
-
 #endif

@@ -56,8 +56,17 @@ static LLVMTargetMachineRef new_machine(const Target *target)
     return machine;
 }
 
+/* The time of LLVM's better register allocator grows with the square of a function's length. */
+Target target_for_program(Target target, const Program *program)
+{
+    enum { MOST_OPTIMISED_INSTRUCTIONS = 50000 };
+    target.is_hasty |= program->instructions > MOST_OPTIMISED_INSTRUCTIONS;
+    return target;
+}
+
 /* A module on its way to machine code. */
 typedef struct {
+    Target target;
     LLVMTargetMachineRef machine;
     Emission emission;
 } Translation;
@@ -71,11 +80,12 @@ static bool translate(Translation *translation, Program *program, const Target *
 {
     LLVMContextRef context = LLVMContextCreate();
     LLVMModuleRef module = LLVMModuleCreateWithNameInContext("model", context);
-    *translation = (Translation){new_machine(target),
-                                 {.program = program,
-                                  .target = target,
-                                  .module = module,
-                                  .builder = LLVMCreateBuilderInContext(context)}};
+    translation->target = target_for_program(*target, program);
+    translation->machine = new_machine(&translation->target);
+    translation->emission = (Emission){.program = program,
+                                       .target = &translation->target,
+                                       .module = module,
+                                       .builder = LLVMCreateBuilderInContext(context)};
     LLVMTargetDataRef layout = LLVMCreateTargetDataLayout(translation->machine);
     LLVMSetTarget(module, TRIPLE);
     LLVMSetModuleDataLayout(module, layout);

@@ -26,6 +26,9 @@ typedef struct {
     bool is_from_cache;
 } Code;
 
+/* What the functions below make of the target that they are given. */
+Target target_for_program(Target target, const Program *program);
+
 /* All three use up the program, whose data they move; it can then only be freed. */
 bool code_compile(Code *code, Program *program, const Target *target, pmjit_error **error);
 

@@ -231,9 +231,8 @@ static void measure(void *context)
     if (!costs->program)
         trap_raise(&costs->trap, error);
     costs->work.items = ARENA_NEW(&costs->arena, Work, costs->program->operations.count);
-    Target target = target_for_program(model->settings.target, costs->program);
     if (!trap_run(&costs->program->trap, plan_timers, costs, &error) ||
-        !code_compile(&costs->timed, costs->program, &target, &error))
+        !code_compile(&costs->timed, costs->program, &model->settings.target, &error))
         trap_raise(&costs->trap, error);
 
     char *space =

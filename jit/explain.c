@@ -2,7 +2,6 @@
 #include <string.h>
 
 #include "jit/costs.h"
-
 #include "lib/base/escape.h"
 
 typedef struct {
@@ -28,12 +27,11 @@ static char *explain_program(pmjit_model *model, const char *stage, pmjit_error 
 {
     bool is_ir = strcmp(stage, "ir") == 0;
     Program *program = model_build_density(model, is_ir ? STAGE_SIMPLIFIED : STAGE_GRADIENT, error);
-    Target target = program ? target_for_program(model->settings.target, program) : (Target){0};
     Text text = {0};
     char *result = NULL;
     if (program && !is_ir && strcmp(stage, "adjoint") != 0)
-        result = code_listing(program, &target, strcmp(stage, "llvm") == 0 ? LISTING_LLVM : LISTING_ASSEMBLY,
-                              error);
+        result = code_listing(program, &model->settings.target,
+                              strcmp(stage, "llvm") == 0 ? LISTING_LLVM : LISTING_ASSEMBLY, error);
     else if (program && trap_run(&program->trap, print_program, &(Printing){program, &text}, error))
         result = finished(&text, error);
     text_discard(&text);

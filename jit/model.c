@@ -68,8 +68,7 @@ Program *model_build_density(pmjit_model *model, Stage stage, pmjit_error **erro
 
 static bool compile(const pmjit_model *model, Code *code, Program *program, pmjit_error **error)
 {
-    Target target = target_for_program(model->settings.target, program);
-    return code_compile_cached(code, program, &target, model->settings.cache_folder, error);
+    return code_compile_cached(code, program, &model->settings.target, model->settings.cache_folder, error);
 }
 
 bool model_finish(pmjit_model *model, pmjit_error **error)

@@ -17,6 +17,17 @@ static int32_t intern_pattern(Program *program, Pattern pattern, Digest digest)
     return (int32_t)*id;
 }
 
+CellRange index_range(const Program *program, Index index, int32_t rows)
+{
+    int32_t first = index.base, last = index.base;
+    for (int32_t row = program->patterns.items[index.pattern].rows ? 0 : rows - 1; row < rows; row++) {
+        int32_t cell = index_at(program, index, row);
+        first = cell < first ? cell : first;
+        last = cell > last ? cell : last;
+    }
+    return (CellRange){first, last + 1};
+}
+
 Index index_strided(Program *program, int32_t base, int32_t stride, int32_t rows)
 {
     if (rows <= 1 || stride == 0)

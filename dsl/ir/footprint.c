@@ -36,6 +36,18 @@ static int64_t count_data_bytes(const Program *program)
     return bytes;
 }
 
+int64_t program_kernel_scratch(const Program *program)
+{
+    int64_t most = 0;
+    FOR_EACH (operation, program->operations)
+        for (int32_t row = 0; operation->is_matrix && row < operation->rows; row++) {
+            const MatrixCall *call = &operation->call;
+            int64_t cells = kernel_scratch(call->kernel, index_at(program, call->sizes[0], row));
+            most = cells > most ? cells : most;
+        }
+    return most;
+}
+
 /* At most this many, since buffers that are not live together may share their space. */
 static int64_t count_workspace_cells(Program *program)
 {
@@ -46,14 +58,7 @@ static int64_t count_workspace_cells(Program *program)
     for (int buffer = 0; buffer < program->buffers.count; buffer++)
         cells += is_written[buffer] ? program->buffers.items[buffer].size : 0;
     arena_release(&program->scratch, mark);
-    int64_t scratch = 0;
-    FOR_EACH (operation, program->operations)
-        for (int32_t row = 0; operation->is_matrix && row < operation->rows; row++) {
-            const MatrixCall *call = &operation->call;
-            int64_t own = kernel_scratch(call->kernel, index_at(program, call->sizes[0], row));
-            scratch = own > scratch ? own : scratch;
-        }
-    return cells + scratch;
+    return cells + program_kernel_scratch(program);
 }
 
 void program_check_footprint(Program *program, bool is_compiled)

@@ -53,6 +53,10 @@ typedef struct {
     Index index;
 } Access;
 
+typedef struct {
+    int32_t begin, end;
+} CellRange;
+
 /* A number for each row, not all the same. Equal columns have equal ids. */
 typedef struct {
     int32_t rows;
@@ -192,6 +196,9 @@ static inline int32_t index_at(const Program *program, Index index, int32_t row)
     const Pattern *pattern = &program->patterns.items[index.pattern];
     return index.base + (pattern->rows ? pattern->offsets[row] : pattern->stride * row);
 }
+
+/* From the lowest cell that any of `rows` rows reaches to the highest. There must be a row. */
+CellRange index_range(const Program *program, Index index, int32_t rows);
 
 static inline const double *column_values(const Program *program, const Node *column)
 {

@@ -5,17 +5,6 @@
 /* Clearing and adding up the copies may cost a cell for every few rows. */
 enum { MOST_PARTS = 64, ROWS_FOR_A_COPIED_CELL = 4, SEGMENTS_FOR_A_PART = 4 };
 
-static WriteCopy cells_of(const Program *program, Index index, int32_t rows)
-{
-    int32_t first = index.base, last = index.base;
-    for (int32_t row = program->patterns.items[index.pattern].rows ? 0 : rows - 1; row < rows; row++) {
-        int32_t cell = index_at(program, index, row);
-        first = cell < first ? cell : first;
-        last = cell > last ? cell : last;
-    }
-    return (WriteCopy){.first = first, .count = last - first + 1};
-}
-
 /* Whether no other row can reach a cell that this write does. */
 static bool has_own_cells(const Program *program, const Operation *map, const WriteCopy *copies, int which)
 {
@@ -46,8 +35,10 @@ Parts plan_parts(Program *program, const Operation *map, const Loops *loops, int
         return whole;
     Parts parts = {.count = map->rows / part_rows < MOST_PARTS ? map->rows / part_rows : MOST_PARTS,
                    .copies = ARENA_NEW(&program->scratch, WriteCopy, map->writes.count)};
-    for (int i = 0; i < map->writes.count; i++)
-        parts.copies[i] = cells_of(program, map->writes.items[i].to.index, map->rows);
+    for (int i = 0; i < map->writes.count; i++) {
+        CellRange cells = index_range(program, map->writes.items[i].to.index, map->rows);
+        parts.copies[i] = (WriteCopy){.first = cells.begin, .count = cells.end - cells.begin};
+    }
     int64_t copied = 0;
     for (int i = 0; i < map->writes.count; i++) {
         WriteCopy *copy = &parts.copies[i];

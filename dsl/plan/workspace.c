@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "dsl/ir/footprint.h"
 #include "dsl/ir/triangles.h"
 #include "dsl/plan/parts.h"
 
@@ -113,18 +114,6 @@ static void allot(Program *program, Tenants *tenants, Home *home, int64_t cells,
     home->offset = start;
 }
 
-static int64_t kernel_scratch_needed(const Program *program)
-{
-    int64_t most = 0;
-    FOR_EACH (operation, program->operations)
-        for (int32_t row = 0; operation->is_matrix && row < operation->rows; row++) {
-            int64_t cells =
-                kernel_scratch(operation->call.kernel, index_at(program, operation->call.sizes[0], row));
-            most = cells > most ? cells : most;
-        }
-    return most;
-}
-
 WorkspacePlan plan_workspace(Program *program, int64_t reserved, int32_t part_rows)
 {
     Home *homes = ARENA_NEW(&program->arena, Home, program->buffers.count);
@@ -140,7 +129,7 @@ WorkspacePlan plan_workspace(Program *program, int64_t reserved, int32_t part_ro
                                       program->buffers.items[buffer].size <= MOST_REGISTER_CELLS;
     find_cleared(program, homes);
 
-    WorkspacePlan plan = {homes, reserved, reserved + padded(kernel_scratch_needed(program))};
+    WorkspacePlan plan = {homes, reserved, reserved + padded(program_kernel_scratch(program))};
     int64_t start = plan.cells;
     Tenants tenants = {0};
     FOR_EACH (operation, program->operations) {

@@ -9,10 +9,6 @@
 enum { WORKSPACE_GRAIN = 8 };
 
 typedef struct {
-    int32_t begin, end;
-} CellRange;
-
-typedef struct {
     bool is_used;
     bool in_registers; /* each access is to one fixed cell, so the cells can be scalars of their own */
     int first, last;   /* the operations between which it is live, taking a scan as a whole */

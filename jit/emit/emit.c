@@ -104,7 +104,7 @@ static void emit_group(Emitter *e, const Operation *operations, int count)
         count_uses(e, &members[i], 1);
     }
     Parts parts = plan_parts(program, operations, &members->loops, e->part_rows);
-    Emitter outer = parts.count > 1 ? part_begin(e, &parts) : *e;
+    SetAside outer = parts.count > 1 ? part_begin(e, &parts) : (SetAside){0};
     for (Running *member = members; member < end; member++)
         member->map = member->operation->is_matrix ? NULL : map_begin(e, member->operation, &member->loops);
     if (operations->scan)

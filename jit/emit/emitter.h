@@ -20,6 +20,8 @@ typedef struct {
     size_t offset;
 } Datum;
 
+typedef LIST(Ref) Refs;
+
 typedef struct {
     Program *program;
     const Target *target;
@@ -33,15 +35,14 @@ typedef struct {
     Llvm **registers; /* by buffer, then by cell: the slots of buffers that live in registers */
     Llvm *invariants; /* by node: scalars that were computed outside all loops */
     int *scan_writers, *scan_readers; /* by buffer: how many operations of the scan at hand use it so */
-    LIST(Ref) exps;                   /* among the invariants */
+    Refs exps;                        /* among the invariants */
     LIST(Datum) data;
     DigestMap datum_ids;
     size_t constant_bytes;
 
     int32_t part_rows;
     const Parts *parts; /* while the function in hand is a part of a map */
-    LLVMBasicBlockRef resumed_block;
-    int64_t sum_cells; /* that parts need, after the plan's */
+    int64_t sum_cells;  /* that parts need, after the plan's */
     bool has_parts;
 } Emitter;
 
@@ -169,9 +170,17 @@ Llvm log_sum_total(Emitter *e, LogSum logs); /* for each lane */
 
 /* ---- parts.c: a map that threads can share ---- */
 
-/* What is emitted between these is one part. The first returns the emitter as it was. */
-Emitter part_begin(Emitter *e, const Parts *parts);
-void part_end(Emitter *e, const Emitter *outer, const Operation *map);
+/* No value of the main function can be used in a part, so what the emitter remembers of it is set aside. */
+typedef struct {
+    Llvm function;
+    LLVMBasicBlockRef slots_block, block;
+    Llvm *invariants;
+    Refs exps;
+} SetAside;
+
+/* What is emitted between these is one part. */
+SetAside part_begin(Emitter *e, const Parts *parts);
+void part_end(Emitter *e, const SetAside *outer, const Operation *map);
 
 /* This part's share of `count` things, each `step` long. It may be empty. */
 typedef struct {

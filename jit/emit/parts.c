@@ -20,15 +20,12 @@ Slice part_slice(Emitter *e, Llvm count, int step)
     return (Slice){ends[0], ends[1]};
 }
 
-/* No value of the main function can be used in another, so what the emitter remembers of those is set aside.
- */
-Emitter part_begin(Emitter *e, const Parts *parts)
+SetAside part_begin(Emitter *e, const Parts *parts)
 {
-    Emitter outer = *e;
-    outer.resumed_block = LLVMGetInsertBlock(e->builder);
+    SetAside outer = {e->function, e->slots_block, LLVMGetInsertBlock(e->builder), e->invariants, e->exps};
     e->parts = parts;
     e->invariants = ARENA_NEW(&e->program->scratch, Llvm, e->program->graph.nodes.count);
-    e->exps = (__typeof__(e->exps)){0};
+    e->exps = (Refs){0};
     LLVMTypeRef arguments[] = {e->pointer, e->pointer, e->pointer, e->pointer, e->int64, e->pointer};
     begin_function(e, "part", LLVMVoidTypeInContext(e->context), arguments, ARGUMENT_SUMS + 1);
     LLVMSetLinkage(e->function, LLVMInternalLinkage);
@@ -47,7 +44,7 @@ static void add_copy(Emitter *e, const Write *write, WriteCopy copy, int64_t sum
         loop_end(e, loop, 1, int_constant(e, copy.count, 1));
 }
 
-void part_end(Emitter *e, const Emitter *outer, const Operation *map)
+void part_end(Emitter *e, const SetAside *outer, const Operation *map)
 {
     const Parts *parts = e->parts;
     Llvm part = e->function, arguments[CODE_ARGUMENTS + 4];
@@ -57,7 +54,7 @@ void part_end(Emitter *e, const Emitter *outer, const Operation *map)
     e->slots_block = outer->slots_block;
     e->invariants = outer->invariants;
     e->exps = outer->exps;
-    LLVMPositionBuilderAtEnd(e->builder, outer->resumed_block);
+    LLVMPositionBuilderAtEnd(e->builder, outer->block);
 
     int64_t sums = e->plan.cells, cells = parts->count * parts->sum_cells;
     e->sum_cells = cells > e->sum_cells ? cells : e->sum_cells;

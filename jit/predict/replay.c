@@ -44,9 +44,8 @@ bool replay_build(Replay *replay, const pmjit_model *model, const pmjit_data *ne
                            .layout = model->layout,
                            .new_data = recoded};
     Program *program = script ? bind_either_way(replay, request, model->settings.passes, error) : NULL;
-    Target target = program ? target_for_program(model->settings.target, program) : (Target){0};
-    bool is_built =
-        program && code_compile_cached(&replay->code, program, &target, model->settings.cache_folder, error);
+    bool is_built = program && code_compile_cached(&replay->code, program, &model->settings.target,
+                                                   model->settings.cache_folder, error);
     program_free(program);
     script_free(script);
     pmjit_data_free(recoded);

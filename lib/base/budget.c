@@ -1,9 +1,9 @@
 #include "lib/base/budget.h"
 
-#include "lib/base/escape.h"
-
 #include <pthread.h>
 #include <string.h>
+
+#include "lib/base/escape.h"
 
 /* Asking where the stack ends is slow on the main thread, so the first stretch is taken on trust. The reserve
  * is for what runs between two checks, such as a matrix kernel. */

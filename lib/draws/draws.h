@@ -45,7 +45,6 @@ struct pmjit_draws {
     size_t planned_length; /* of every chain, or 0 if there was no plan */
     double target_ess;     /* or 0 */
     pmjit_outcome outcome;
-    uint64_t fingerprint; /* tells the checkpoints of one run from those of another */
 
     size_t chain_count;
     ChainDraws *chains;

@@ -1,8 +1,8 @@
 #include "lib/host/signature.h"
 
-#include "lib/base/escape.h"
-
 #include <string.h>
+
+#include "lib/base/escape.h"
 
 typedef struct {
     const char *text, *at, *function;

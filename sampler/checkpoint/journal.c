@@ -23,12 +23,14 @@ static size_t row_count(const Journal *journal)
     return kept_of(journal)->warmup.length + kept_of(journal)->rows.length;
 }
 
-bool journal_init(Journal *journal, const char *folder, pmjit_draws *draws, size_t index, pmjit_error **error)
+bool journal_init(Journal *journal, const char *folder, pmjit_draws *draws, size_t index,
+                  uint64_t fingerprint, pmjit_error **error)
 {
     char *inner = checkpoint_path(folder, "");
     size_t number = draws->chains[index].number;
     *journal = (Journal){.draws = draws,
                          .index = index,
+                         .fingerprint = fingerprint,
                          .rows_path = inner ? folder_path(inner, number, ".rows") : NULL,
                          .state_path = inner ? folder_path(inner, number, ".state") : NULL};
     mem_free(inner);
@@ -86,12 +88,12 @@ void archive_chain_counts(pmjit_archive *archive, ChainDraws *chain)
 static void archive_journal(pmjit_archive *archive, Journal *journal, size_t *aim, Text *state)
 {
     ChainDraws *kept = kept_of(journal);
-    uint64_t number = kept->number, seed = kept->seed, owner = journal->draws->fingerprint;
+    uint64_t number = kept->number, seed = kept->seed, owner = journal->fingerprint;
     pmjit_archive_count(archive, &number, UINT64_MAX);
     pmjit_archive_count(archive, &seed, UINT64_MAX);
     pmjit_archive_count(archive, &owner, UINT64_MAX);
-    pmjit_archive_require(archive, number == kept->number && seed == kept->seed &&
-                                       owner == journal->draws->fingerprint);
+    pmjit_archive_require(archive,
+                          number == kept->number && seed == kept->seed && owner == journal->fingerprint);
     archive_chain_counts(archive, kept);
     ARCHIVE_COUNT(archive, *aim, RUN_MAX_COUNT);
     archive_bytes(archive, &journal->digest, sizeof journal->digest);
@@ -174,13 +176,15 @@ pmjit_chain *journal_restore(Journal *journal, const pmjit_sampler *sampler, con
     pmjit_archive archive = archive_reading(&journal->state);
     pmjit_error *cause = NULL;
     pmjit_chain *chain = chain_restore(sampler, density, kept->seed, kept->number, &archive, &cause);
-    if (chain && sealed_check(&archive, journal->state_path, error)) {
+    if (!chain && archive.is_spoilt) {
+        pmjit_error_free(cause);
+        checkpoint_is_damaged(journal->state_path, error);
+    } else if (!chain) {
+        error_forward(error, cause);
+    } else if (sealed_check(&archive, journal->state_path, error)) {
         chain->steps = kept->steps;
         chain->gradients = kept->gradients;
     } else {
-        if (!chain && archive.is_spoilt)
-            checkpoint_is_damaged(journal->state_path, error);
-        error_forward(chain || archive.is_spoilt ? NULL : error, cause);
         pmjit_chain_free(chain);
         chain = NULL;
     }

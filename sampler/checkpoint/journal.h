@@ -12,6 +12,7 @@
 typedef struct {
     pmjit_draws *draws;
     size_t index;
+    uint64_t fingerprint; /* tells the checkpoints of one run from those of another */
     char *rows_path, *state_path;
     File *rows; /* NULL until a row is added */
     Digest digest;
@@ -21,7 +22,7 @@ typedef struct {
 
 /* Release it even if this fails. */
 bool journal_init(Journal *journal, const char *folder, pmjit_draws *draws, size_t index,
-                  pmjit_error **error);
+                  uint64_t fingerprint, pmjit_error **error);
 void journal_release(Journal *journal);
 
 /* Takes a row that the chain's draws are about to count. */

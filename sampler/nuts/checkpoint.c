@@ -1,7 +1,7 @@
 #include "sampler/nuts/checkpoint.h"
 
 #include "lib/base/memory.h"
-#include "sampler/nuts/warmup/spelling.h"
+#include "sampler/nuts/warmup/recipe.h"
 
 /* ---- Settings. They are read through the public functions, which check them. ---- */
 

@@ -41,10 +41,9 @@ bool output_open(Job *job, pmjit_error **error)
     if (!(run->resumes || run->rank > 0 ? join : claim)(job, error))
         return false;
     Digest digest = digest_add((Digest){0}, job->subject.identity, IDENTITY_BUILD * sizeof(uint64_t));
-    job->draws->fingerprint =
-        digest_add(digest, job->subject.settings.bytes, job->subject.settings.length).low;
+    uint64_t fingerprint = digest_add(digest, job->subject.settings.bytes, job->subject.settings.length).low;
     for (size_t i = 0; i < run->chains; i++) {
-        if (!journal_init(&job->tasks[i].journal, run->folder, job->draws, i, error))
+        if (!journal_init(&job->tasks[i].journal, run->folder, job->draws, i, fingerprint, error))
             return false;
     }
     return true;

@@ -227,3 +227,20 @@ bool recipe_parse(Recipe *recipe, const char *text, pmjit_error **error)
     recipe->count = count;
     return true;
 }
+
+void recipe_spell(const Recipe *recipe, Text *text)
+{
+    for (size_t i = 0; i < recipe->count; i++) {
+        const Item *item = &recipe->items[i];
+        text_format(text, "%s%s(", i ? "," : "", item_name(item->kind));
+        for (int setting = 0, given = 0; setting < SETTING_COUNT; setting++) {
+            if (!item->is_given[setting])
+                continue;
+            const SettingInfo *info = &settings[setting];
+            double value = item->values[setting];
+            text_format(text, "%s%s=%s", given++ ? "," : "", info->name,
+                        info->range == RANGE_WORDS ? info->words[(int)value] : number_text(value).text);
+        }
+        text_add(text, ")");
+    }
+}

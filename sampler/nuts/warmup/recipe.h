@@ -3,6 +3,7 @@
 #ifndef SAMPLER_NUTS_WARMUP_RECIPE_H
 #define SAMPLER_NUTS_WARMUP_RECIPE_H
 
+#include "lib/base/text.h"
 #include "lib/pmjit.h"
 
 enum { MOST_WARMUP = 1000000000 };
@@ -65,6 +66,9 @@ const char *item_name(ItemKind kind);
 
 /* Appends the items that `text` spells, or else none. */
 bool recipe_parse(Recipe *recipe, const char *text, pmjit_error **error);
+
+/* Adds text that recipe_parse reads back as the same recipe. */
+void recipe_spell(const Recipe *recipe, Text *text);
 
 bool item_set_number(Item *item, const char *name, double value, pmjit_error **error);
 

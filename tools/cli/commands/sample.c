@@ -16,7 +16,7 @@
 enum { USUAL_CHAINS = 4, MOST_CHAINS = 100000, MOST_STEPS = 1000000000, MOST_THREADS = 4096 };
 
 typedef struct {
-    uint64_t chains, seed, threads_per_chain;
+    uint64_t chains, seed;
     const char *resumed; /* its folder, or NULL for a new run */
     double time_limit, began;
     pmjit_proposal proposal; /* 0 for NUTS */
@@ -113,17 +113,16 @@ static Status read_settings(Settings *settings, const Arguments *arguments)
 {
     *settings = (Settings){.chains = USUAL_CHAINS,
                            .seed = fresh_seed(),
-                           .threads_per_chain = 1,
                            .resumed = arguments_text(arguments, "resume"),
                            .time_limit = INFINITY,
                            .began = clock_seconds()};
-    uint64_t threads = 0;
+    uint64_t threads = 0, threads_per_chain = 1;
     double between = NAN;
     if ((settings->resumed && !resume_check_options(arguments)) ||
         !arguments_count(arguments, "chains", 1, MOST_CHAINS, &settings->chains) ||
         !arguments_count(arguments, "seed", 0, UINT64_MAX, &settings->seed) ||
         !arguments_count(arguments, "threads", 1, MOST_THREADS, &threads) ||
-        !arguments_count(arguments, "threads-per-chain", 1, MOST_THREADS, &settings->threads_per_chain) ||
+        !arguments_count(arguments, "threads-per-chain", 1, MOST_THREADS, &threads_per_chain) ||
         !read_seconds(&settings->time_limit, arguments, "time-limit", false) ||
         !read_seconds(&between, arguments, "checkpoint-every", true) ||
         !read_proposal(&settings->proposal, arguments) || !progress_read(&settings->progress, arguments))
@@ -135,7 +134,7 @@ static Status read_settings(Settings *settings, const Arguments *arguments)
     if (!isnan(between) && !pmjit_run_set_checkpoint_seconds(settings->run, between, &error))
         return report_setting_error(error);
     pmjit_run_set_threads(settings->run, threads);
-    pmjit_run_set_threads_per_chain(settings->run, settings->threads_per_chain);
+    pmjit_run_set_threads_per_chain(settings->run, threads_per_chain);
     return read_length(settings->run, arguments);
 }
 
